@@ -19,7 +19,7 @@ import pandas as pd
 from site_builder.analysis.headline import verdict_of
 from site_builder.config.diseases import disease_named
 from site_builder.methods.nowcast import nowcast
-from site_builder.methods.rt.run import Curve, MethodChoices, run_method
+from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.nowcast import Nowcast
 from site_builder.model.revisions import Revisions
 from site_builder.model.series import DAILY, DAY, WEEKLY, Series
@@ -177,7 +177,7 @@ def count_scores(rows: pd.DataFrame) -> pd.Series:
 def r_rows(log: Log) -> Iterator[dict[str, Any]]:
     """What each way shows as the newest R, against two later estimates for the newest day."""
     disease = disease_named(log.disease)
-    choices = MethodChoices(disease.profile, disease.serial_interval, disease.delay)
+    choices = MethodChoices(disease.generation_interval, disease.serial_interval, disease.delay)
     pairs = [
         (series, found)
         for known in map(log.on, log.days)
@@ -191,7 +191,7 @@ def r_rows(log: Log) -> Iterator[dict[str, Any]]:
         "as reported": [replace(each, incomplete_days=0) for each in reported],
     }
 
-    def curves(series: Sequence[Series]) -> list[Curve]:
+    def curves(series: Sequence[Series]) -> list[RSeries]:
         return run_method("trend", [replace(each, incomplete_days=0) for each in series], choices)
 
     settled = curves([log.settled(each) for each in reported])
@@ -209,7 +209,7 @@ def r_rows(log: Log) -> Iterator[dict[str, Any]]:
                 yield {"log": log.name, "counts": way} | compared(own[at], settled[at], later[at])
 
 
-def compared(shown: Curve, settled: Curve, later: Curve) -> dict[str, Any]:
+def compared(shown: RSeries, settled: RSeries, later: RSeries) -> dict[str, Any]:
     day = len(settled.r) - 1
     said, due = (verdict_of(each.extras["p_growing"][-1], False) for each in (shown, settled))
     hindsight = verdict_of(later.extras["p_growing"][day], False)

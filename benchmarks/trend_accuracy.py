@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from site_builder.ingest.sources.public import load_public
-from site_builder.methods.rt.run import Curve, MethodChoices, run_method
+from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.day_arrays import last_true
 from site_builder.model.profiles import discretise
 from site_builder.model.series import DAY, Floats, Series
@@ -31,15 +31,15 @@ LEAST_CASES, REAL_CUTS, MONTH = 100_000, 4, 30
 OUTBREAKS, SERIAL_INTERVALS = 60, ((2.6, 1.5), (4.7, 2.9), (8.4, 3.8), (15.3, 9.3))
 
 
-def trend(series: Sequence[Series]) -> list[Curve]:
+def trend(series: Sequence[Series]) -> list[RSeries]:
     return run_method("trend", series, MethodChoices())
 
 
-def newest(curve: Curve) -> int:
+def newest(curve: RSeries) -> int:
     return last_true(~np.isnan(curve.r)) or 0
 
 
-def score(estimates: Sequence[tuple[Curve, int, Floats]]) -> str:
+def score(estimates: Sequence[tuple[RSeries, int, Floats]]) -> str:
     """Each is a curve, one of its days of report, and the true R by day of infection."""
     rows = np.array([(c.r[i], c.lower[i], c.upper[i], r[i - DELAY]) for c, i, r in estimates])
     r, lower, upper, truth = rows[~np.isnan(rows[:, 0])].T
@@ -65,7 +65,7 @@ def simulated(shape: str) -> None:
 def outbreaks(interval: tuple[float, float]) -> None:
     """Beside Cori's estimate over a centred week, on the days that each has a number for."""
     rng, options = np.random.default_rng(1), MethodChoices(discretise(*interval), delay=0)
-    runs = [outbreak(rng, options.profile) for _ in range(OUTBREAKS)]
+    runs = [outbreak(rng, options.generation_interval) for _ in range(OUTBREAKS)]
     truth = np.concatenate([run.r for run in runs])
     for method in ("trend", "cori"):
         curves = curves_of(method, [run.cases for run in runs], options)

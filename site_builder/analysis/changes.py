@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from site_builder.analysis.estimates import EstimatedSeries, estimated_from
 from site_builder.analysis.headline import Headline, headline_of
-from site_builder.methods.rt.run import Curve, MethodChoices, run_method
+from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.level import Level
 from site_builder.model.place import Place
 from site_builder.model.series import DAY, WEEKLY, Series
@@ -60,7 +60,7 @@ def changes_of(followed: Sequence[Followed], options: MethodChoices) -> list[lis
     return found
 
 
-def _state(place: Place, cut: Series, curve: Curve, whole: EstimatedSeries) -> WeekState:
+def _state(place: Place, cut: Series, curve: RSeries, whole: EstimatedSeries) -> WeekState:
     headline = headline_of(place, [estimated_from(cut, curve)], cut.end)
     return WeekState(cut.end, headline, whole.level_of(headline.weekly_value))
 

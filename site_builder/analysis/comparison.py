@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.methods.rt.registry import SINGLE_REGION_METHODS
-from site_builder.methods.rt.run import Curve, MethodChoices, run_method
+from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.dataset import PublishedR
 from site_builder.model.day_arrays import placed
 from site_builder.model.series import DAY, Floats, Series
@@ -55,6 +55,6 @@ def with_official(comparison: Comparison, official: PublishedR) -> Comparison:
     return replace(comparison, columns=comparison.columns | added)
 
 
-def _add(comparison: Comparison, column: str, curve: Curve, values: Floats) -> None:
+def _add(comparison: Comparison, column: str, curve: RSeries, values: Floats) -> None:
     series, values = comparison.series, curve.finished(values)
     comparison.columns[column] = placed(values, curve.start, series.start, len(series.counts))

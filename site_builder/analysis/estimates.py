@@ -13,7 +13,7 @@ from site_builder.analysis.weekly import rolling_weeks
 from site_builder.methods.level import level_scale
 from site_builder.methods.nowcast import best_known, nowcast
 from site_builder.methods.rt.pooling import chain_linked
-from site_builder.methods.rt.run import POOLED_REGION, Curve, MethodChoices, panel_of, run_method
+from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, RSeries, panel_of, run_method
 from site_builder.model.day_arrays import placed
 from site_builder.model.disease import Disease
 from site_builder.model.level import Level, LevelScale, NoLevel
@@ -32,9 +32,9 @@ class EstimatedSeries:
 
     series: Series
     known: Series
-    curve: Curve
+    curve: RSeries
     weekly: Floats
-    daily: Curve | None = None
+    daily: RSeries | None = None
     nowcast: Nowcast | None = None
     scale: LevelScale | NoLevel | None = None
     usual_width: float = math.inf
@@ -48,10 +48,10 @@ class EstimatedSeries:
 
 def choices_for(disease: Disease, signal: Signal = CASES) -> MethodChoices:
     delay = disease.delay if signal.delay is None else signal.delay
-    return MethodChoices(disease.profile, disease.serial_interval, delay)
+    return MethodChoices(disease.generation_interval, disease.serial_interval, delay)
 
 
-def estimated_from(known: Series, curve: Curve) -> EstimatedSeries:
+def estimated_from(known: Series, curve: RSeries) -> EstimatedSeries:
     return EstimatedSeries(known, known, curve, rolling_weeks(known, curve.adjustments))
 
 
@@ -98,7 +98,7 @@ def linked_world(world: Series, countries: Sequence[Series]) -> Series:
 
 def district_estimates(
     series: Sequence[Series], options: MethodChoices
-) -> tuple[list[EstimatedSeries], Curve | None]:
+) -> tuple[list[EstimatedSeries], RSeries | None]:
     """The districts' estimates, and the country's R that they imply."""
     known = [one.complete() for one in series]
     curves = run_method("districts", known, options)
@@ -107,7 +107,7 @@ def district_estimates(
     return _sealed(_estimates(series, known, own, options)), country
 
 
-def _with_chance_of_growth(curve: Curve) -> Curve:
+def _with_chance_of_growth(curve: RSeries) -> RSeries:
     if not curve.extras:
         return curve
     growing = gammaincc(curve.extras["shape"], curve.extras["rate"])
@@ -117,7 +117,7 @@ def _with_chance_of_growth(curve: Curve) -> Curve:
 def _estimates(
     series: Sequence[Series],
     known: Sequence[Series],
-    curves: Sequence[Curve],
+    curves: Sequence[RSeries],
     options: MethodChoices,
 ) -> list[EstimatedSeries]:
     daily = run_method("fraser", series, options)

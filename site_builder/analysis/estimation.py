@@ -16,7 +16,7 @@ from site_builder.analysis.estimates import (
 from site_builder.analysis.jobs import Job, JobPool
 from site_builder.analysis.pooled import Outbreak, outbreak_example, pooled_r
 from site_builder.analysis.precision import settled_by
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.dataset import Dataset
 from site_builder.model.disease import Disease
 from site_builder.model.series import Series
@@ -32,8 +32,8 @@ class DistrictAnalysis:
 
     disease: str
     country: str
-    by_districts: Curve
-    pooled: Curve
+    by_districts: RSeries
+    pooled: RSeries
     outbreak: Outbreak | None
 
 
@@ -41,8 +41,8 @@ class DistrictAnalysis:
 class DistrictJobs:
     disease: str
     country: str
-    estimates: Job[tuple[list[EstimatedSeries], Curve | None]]
-    pooled: Job[Curve]
+    estimates: Job[tuple[list[EstimatedSeries], RSeries | None]]
+    pooled: Job[RSeries]
     outbreak: Job[Outbreak | None]
 
     def result(self) -> tuple[list[EstimatedSeries], DistrictAnalysis | None]:

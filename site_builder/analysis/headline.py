@@ -9,7 +9,7 @@ import numpy as np
 
 from site_builder.analysis.estimates import EstimatedSeries
 from site_builder.analysis.weekly import per_100_000
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import last_true
 from site_builder.model.place import Place
 from site_builder.model.results import Forecast, Reason
@@ -26,7 +26,7 @@ CLEAR_CHANGE = 0.1
 TOO_LITTLE = (Reason.TOO_FEW_CASES, Reason.RATE_TOO_SMALL)
 
 
-class Verdict(StrEnum):
+class TrendCategory(StrEnum):
     GROWING = "growing"
     LIKELY_GROWING = "likely-growing"
     NO_CLEAR_CHANGE = "no-clear-change"
@@ -42,7 +42,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
-class Reading:
+class REstimate:
     """R for the infections of `day`."""
 
     day: date
@@ -58,10 +58,10 @@ class Reading:
 class Headline:
     """`weekly_value` is that of the week up to `week_end`, which may be a nowcast."""
 
-    verdict: Verdict
+    verdict: TrendCategory
     last_report: date | None
     last_case: date | None
-    reading: Reading | None = None
+    reading: REstimate | None = None
     reason: Reason = Reason.NONE
     week_end: date | None = None
     weekly_value: float | None = None
@@ -75,17 +75,17 @@ class Headline:
         return bool((median / self.weekly_value - 1) * self.verdict.direction < -CLEAR_CHANGE)
 
 
-def verdict_of(p_growing: float, borrowed: bool) -> Verdict:
+def verdict_of(p_growing: float, borrowed: bool) -> TrendCategory:
     if borrowed:
         # The value is mostly that of the other districts, so its direction is not this one's.
-        return Verdict.TOO_FEW
+        return TrendCategory.TOO_FEW
     if p_growing > 0.9:
-        return Verdict.GROWING
+        return TrendCategory.GROWING
     if p_growing > 0.75:
-        return Verdict.LIKELY_GROWING
+        return TrendCategory.LIKELY_GROWING
     if p_growing >= 0.25:
-        return Verdict.NO_CLEAR_CHANGE
-    return Verdict.LIKELY_DECLINING if p_growing >= 0.1 else Verdict.DECLINING
+        return TrendCategory.NO_CLEAR_CHANGE
+    return TrendCategory.LIKELY_DECLINING if p_growing >= 0.1 else TrendCategory.DECLINING
 
 
 def headline_of(place: Place, estimates: Sequence[EstimatedSeries], present: date) -> Headline:
@@ -100,11 +100,13 @@ def headline_of(place: Place, estimates: Sequence[EstimatedSeries], present: dat
     heard = last_report if newest is None else series.start + newest * DAY
     only_zeros = last_case is None or (present - last_case).days > ZERO_DAYS
     if _silent(heard, present) or (only_zeros and place.kind == "country"):
-        return Headline(Verdict.STOPPED, last_report, last_case, reason=Reason.NO_REPORT)
+        return Headline(TrendCategory.STOPPED, last_report, last_case, reason=Reason.NO_REPORT)
     if newest is None:
-        return Headline(Verdict.NOT_ESTIMATED, last_report, last_case, reason=Reason.TOO_SHORT)
+        return Headline(
+            TrendCategory.NOT_ESTIMATED, last_report, last_case, reason=Reason.TOO_SHORT
+        )
     reason, reading = Reason(int(curve.reasons[newest])), reading_of(curve, newest)
-    lacking = Verdict.TOO_FEW if reason in TOO_LITTLE else Verdict.NOT_ESTIMATED
+    lacking = TrendCategory.TOO_FEW if reason in TOO_LITTLE else TrendCategory.NOT_ESTIMATED
     verdict = verdict_of(reading.p_growing, reading.borrowed) if reading else lacking
     value = float(estimated.weekly[newest])
     headline = Headline(verdict, last_report, last_case, reading, reason)
@@ -127,12 +129,12 @@ def _last_day(estimated: EstimatedSeries, flags: np.ndarray) -> date | None:
     return None if index is None else estimated.series.start + index * DAY
 
 
-def reading_of(curve: Curve, index: int) -> Reading | None:
+def reading_of(curve: RSeries, index: int) -> REstimate | None:
     if np.isnan(curve.r[index]):
         return None
     extras = {name: float(values[index]) for name, values in curve.extras.items()}
     doubling = extras.get("doubling_days", np.nan)
-    return Reading(
+    return REstimate(
         curve.start + index * DAY,
         float(curve.r[index]),
         float(curve.lower[index]),

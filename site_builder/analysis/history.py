@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.analysis.estimates import EstimatedSeries
-from site_builder.analysis.headline import TOO_LITTLE, Verdict, verdict_of
+from site_builder.analysis.headline import TOO_LITTLE, TrendCategory, verdict_of
 from site_builder.analysis.signals import SignalSummary
 from site_builder.model.day_arrays import placed
 from site_builder.model.results import Reason
@@ -18,7 +18,7 @@ from site_builder.model.series import DAILY, DAY, WEEKLY, Floats, Integers
 class WeeklyHistory:
     """Entry i is the reporting week that ends 7i days after the first, and the R that it gives."""
 
-    verdicts: list[Verdict]
+    verdicts: list[TrendCategory]
     # Days from the date of R to the end of the week.
     age: Integers
     r: Floats
@@ -50,15 +50,15 @@ def history_of(signal: SignalSummary, first: date, weeks: int) -> WeeklyHistory:
         # Its closing zeros were no counts, as the headline says.
         last_case = signal.headline.last_case or date.min
         quiet = min(max((last_case - first).days // WEEKLY + 2, 0), weeks)
-        verdicts[quiet:] = [Verdict.STOPPED] * (weeks - quiet)
-    silent = np.array([verdict == Verdict.STOPPED for verdict in verdicts], dtype=bool)
+        verdicts[quiet:] = [TrendCategory.STOPPED] * (weeks - quiet)
+    silent = np.array([verdict == TrendCategory.STOPPED for verdict in verdicts], dtype=bool)
     numbers = (np.where(silent, np.nan, each) for each in (r, lower, upper, values, borrowed))
     return WeeklyHistory(verdicts, np.nan_to_num(age).astype(np.int64), *numbers)
 
 
 def filled_up(own: WeeklyHistory, other: WeeklyHistory) -> WeeklyHistory:
     """Each week as `own` has it, or where that is silent as `other` has it."""
-    silent = np.array([verdict == Verdict.STOPPED for verdict in own.verdicts], dtype=bool)
+    silent = np.array([verdict == TrendCategory.STOPPED for verdict in own.verdicts], dtype=bool)
     verdicts = [
         b if quiet else a for a, b, quiet in zip(own.verdicts, other.verdicts, silent, strict=True)
     ]
@@ -93,10 +93,10 @@ def _by_week(estimated: EstimatedSeries, first: date, weeks: int) -> Floats:
     return np.vstack([latest_first[:, np.arange(weeks), back], back + delay])
 
 
-def _verdict(reason: float, p_growing: float, borrowed: bool) -> Verdict:
+def _verdict(reason: float, p_growing: float, borrowed: bool) -> TrendCategory:
     if reason == Reason.NONE:
         return verdict_of(p_growing, borrowed)
     if reason in TOO_LITTLE:
-        return Verdict.TOO_FEW
+        return TrendCategory.TOO_FEW
     silent = np.isnan(reason) or reason == Reason.NO_REPORT
-    return Verdict.STOPPED if silent else Verdict.NOT_ESTIMATED
+    return TrendCategory.STOPPED if silent else TrendCategory.NOT_ESTIMATED

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.config.features import FEATURES
-from site_builder.methods.rt.run import POOLED_REGION, Curve, MethodChoices, panel_of, run_method
+from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, RSeries, panel_of, run_method
 from site_builder.model.day_arrays import sum_reported
 from site_builder.model.series import DAY, Series
 
@@ -16,8 +16,8 @@ from site_builder.model.series import DAY, Series
 class Outbreak:
     """Both daily estimates, and the district with the most cases on `day`."""
 
-    by_districts: Curve
-    pooled: Curve
+    by_districts: RSeries
+    pooled: RSeries
     day: date
     index: int
     district: str
@@ -25,7 +25,7 @@ class Outbreak:
     district_r: float
 
 
-def pooled_r(districts: Sequence[Series], options: MethodChoices) -> Curve:
+def pooled_r(districts: Sequence[Series], options: MethodChoices) -> RSeries:
     """Over the same seven days as the district model, so that only the pooling differs."""
     return run_method("cori", [_sum([one.complete() for one in districts])], options)[0]
 

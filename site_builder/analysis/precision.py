@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.analysis.weekly import rolling_weeks
-from site_builder.methods.rt.run import Curve, MethodChoices, run_method
+from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.series import DAY, WEEKLY, Series
 
 # Later releases hardly change the reports that are this old.
@@ -32,7 +32,7 @@ def usual_widths(series: Sequence[Series], settled: date, options: MethodChoices
     return [_width(years[at], curves[at]) if at in years else np.inf for at in range(len(series))]
 
 
-def _width(year: Series, curve: Curve) -> float:
+def _width(year: Series, curve: RSeries) -> float:
     """Each day counts by its weekly value: what matters is the time when the disease is about."""
     with np.errstate(divide="ignore", invalid="ignore"):
         widths = np.log(curve.upper / curve.lower)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from site_builder.methods.rt.delay import AUSTRIAN_SERIAL_INTERVAL
-from site_builder.methods.rt.run import Curve, MethodChoices, run_method
+from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.profiles import discretise, moments
 from site_builder.model.series import DAY, Series
 from site_builder.studies.simulation import steps
@@ -16,19 +16,22 @@ OTHER_DELAYS = (4, 10, 14)
 class Sensitivity:
     """Curves by the name of the profile, which comes with its mean and sd, and by the delay."""
 
-    by_profile: dict[str, tuple[Curve, tuple[float, float]]]
-    by_delay: dict[int, Curve]
+    by_profile: dict[str, tuple[RSeries, tuple[float, float]]]
+    by_delay: dict[int, RSeries]
 
 
 def sensitivity_of(series: Series, options: MethodChoices) -> Sensitivity:
     profiles = {
-        "site": options.profile,
+        "site": options.generation_interval,
         "austria": discretise(*AUSTRIAN_SERIAL_INTERVAL),
         "jrc": discretise(*steps.GENERATION_TIME),
         "seir": seir_profile(),
     }
     by_profile = {
-        name: (run_method("trend", [series], replace(options, profile=each))[0], moments(each))
+        name: (
+            run_method("trend", [series], replace(options, generation_interval=each))[0],
+            moments(each),
+        )
         for name, each in profiles.items()
     }
     own = by_profile["site"][0]

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 
 from site_builder.analysis.estimates import EstimatedSeries
-from site_builder.analysis.headline import SILENT_DAYS, Headline, Verdict, headline_of
+from site_builder.analysis.headline import SILENT_DAYS, Headline, TrendCategory, headline_of
 from site_builder.analysis.timeline import succession, timeline_of
 from site_builder.model.dataset import SourceStatus
 from site_builder.model.level import Level
@@ -53,7 +53,7 @@ class SignalSummary:
 
     @property
     def is_living(self) -> bool:
-        return self.headline.verdict != Verdict.STOPPED
+        return self.headline.verdict != TrendCategory.STOPPED
 
     @property
     def level(self) -> Level | None:
@@ -132,5 +132,5 @@ def _summary(
     own = {each.series.source: sources[each.series.source] for each in line}
     headline = headline_by_source(place, shown, own[shown[-1].series.source], today)
     age = (today - (headline.last_report or date.min)).days
-    current = headline.verdict != Verdict.STOPPED and age <= SILENT_DAYS
+    current = headline.verdict != TrendCategory.STOPPED and age <= SILENT_DAYS
     return SignalSummary(place, line, shown, own, headline, current)

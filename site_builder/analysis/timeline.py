@@ -7,7 +7,7 @@ import numpy as np
 
 from site_builder.analysis.estimates import EstimatedSeries
 from site_builder.analysis.weekly import days_covered
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import placed
 from site_builder.model.results import Timeline
 from site_builder.model.series import DAILY, DAY, Floats
@@ -42,7 +42,7 @@ def timeline_of(
         after[: handover + skip] = np.nan
         return np.concatenate([before[:handover], after[handover:]])
 
-    def estimated(curve_of: Callable[[EstimatedSeries], Curve | None], name: str) -> Floats:
+    def estimated(curve_of: Callable[[EstimatedSeries], RSeries | None], name: str) -> Floats:
         before, after = (_column(curve_of(t), name, start, days) for t in (first, last))
         return np.concatenate([before[:r_handover], after[r_handover:]])
 
@@ -92,7 +92,7 @@ def _last_report(one: EstimatedSeries) -> date:
     return one.series.last_report or one.series.start
 
 
-def _column(curve: Curve | None, name: str, start: date, days: int) -> Floats:
+def _column(curve: RSeries | None, name: str, start: date, days: int) -> Floats:
     if curve is None:
         return np.full(days, np.nan)
     values = {"r": curve.r, "lower": curve.lower, "upper": curve.upper, **curve.extras}

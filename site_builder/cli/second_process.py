@@ -12,7 +12,7 @@ from site_builder.analysis.workers import end_with_parent
 from site_builder.cli.notes import notes_on_stderr
 from site_builder.methods.rt.apply import estimator_of
 from site_builder.methods.rt.registry import METHODS
-from site_builder.methods.rt.run import Curve, MethodChoices, run_method
+from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.series import Series
 
 
@@ -37,12 +37,12 @@ def second_process(method: str) -> Iterator[Delegate]:
 
 def _hand_over(
     pipe: Connection, method: str, series: Sequence[Series], choices: MethodChoices
-) -> Callable[[], list[Curve]]:
+) -> Callable[[], list[RSeries]]:
     """If the second process has ended, for whatever reason, its half is done here."""
     with suppress(OSError):
         pipe.send((series, choices))
 
-    def collect() -> list[Curve]:
+    def collect() -> list[RSeries]:
         try:
             return list(pipe.recv())
         except (EOFError, OSError):

@@ -7,14 +7,16 @@ from pydantic import Field, model_validator
 
 from site_builder.config.section import Section, Text
 from site_builder.model.disease import Disease
-from site_builder.model.profiles import LONGEST_PROFILE, discretise
+from site_builder.model.profiles import LONGEST_GENERATION_INTERVAL, discretise
 from site_builder.model.series import Floats
 
 
 class DiseaseSection(Section):
     name: Text
     serial_interval: tuple[float, float] | None = None
-    profile: list[Annotated[float, Field(ge=0)]] | None = Field(None, max_length=LONGEST_PROFILE)
+    profile: list[Annotated[float, Field(ge=0)]] | None = Field(
+        None, max_length=LONGEST_GENERATION_INTERVAL
+    )
     delay: int = Field(ge=0, le=60)
     incubation: int | None = Field(None, ge=0, le=60)
     seasonal: bool = False

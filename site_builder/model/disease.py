@@ -16,7 +16,7 @@ class Disease:
 
     key: str
     names: Localised
-    profile: Floats
+    generation_interval: Floats
     delay: int
     serial_interval: tuple[float, float] | None = None
     incubation: int | None = None

@@ -6,9 +6,9 @@ from site_builder.model.errors import MonitorError
 from site_builder.model.series import Floats
 
 # Hotz et al. (2020).
-COVID_PROFILE: Floats = np.array([0, 1 / 3, 2 / 3, 1, 1, 1, 0.8, 0.6, 0.4, 0.2]) / 6
+COVID_GENERATION_INTERVAL: Floats = np.array([0, 1 / 3, 2 / 3, 1, 1, 1, 0.8, 0.6, 0.4, 0.2]) / 6
 COVID_DELAY = 7
-LONGEST_INTERVAL, LONGEST_PROFILE = 100, 365
+LONGEST_INTERVAL, LONGEST_GENERATION_INTERVAL = 100, 365
 
 
 def discretise(mean: float, sd: float) -> Floats:
@@ -33,8 +33,8 @@ def discretise(mean: float, sd: float) -> Floats:
     return np.maximum(integrated_cdf(k) - 2 * integrated_cdf(k - 1) + integrated_cdf(k - 2), 0)
 
 
-def moments(profile: Floats) -> tuple[float, float]:
+def moments(generation_interval: Floats) -> tuple[float, float]:
     """The mean and standard deviation in days."""
-    lags = np.arange(1, len(profile) + 1)
-    mean = float(profile @ lags)
-    return mean, float(np.sqrt(profile @ (lags - mean) ** 2))
+    lags = np.arange(1, len(generation_interval) + 1)
+    mean = float(generation_interval @ lags)
+    return mean, float(np.sqrt(generation_interval @ (lags - mean) ** 2))

@@ -10,7 +10,7 @@ from site_builder.analysis.own_table.table import caption_of, most_active
 from site_builder.config.diseases import DatedBy
 from site_builder.config.language import Language, available_languages
 from site_builder.ingest.tables import TableReading
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.nowcast import Nowcast
 from site_builder.model.results import Forecast, Reason
 from site_builder.site.plots import render, single
@@ -41,7 +41,7 @@ class TablePlot:
         self._save(table, list(made), panel)
 
     def estimates(
-        self, table: TableReading, nowcasts: Nowcasts, curves: Sequence[Curve], dated_by: DatedBy
+        self, table: TableReading, nowcasts: Nowcasts, curves: Sequence[RSeries], dated_by: DatedBy
     ) -> None:
         def panel(at: int, caption: str, language: Language) -> Drawing:
             one, found = table.series[at], nowcasts[at]

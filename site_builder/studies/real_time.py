@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from site_builder.methods.rt.registry import METHODS
-from site_builder.methods.rt.run import Curve, MethodChoices
+from site_builder.methods.rt.run import MethodChoices, RSeries
 from site_builder.model.series import Floats, Integers
 from site_builder.studies.bands import backdating, curves_of, shown
 
@@ -37,7 +37,7 @@ def _cuts(method: str, counts: Floats, days: Integers) -> Integers:
     return np.asarray(ends[np.searchsorted(ends, days)])
 
 
-def _last_figures(curve: Curve, days: Integers) -> Floats:
+def _last_figures(curve: RSeries, days: Integers) -> Floats:
     values = shown(curve)
     given = np.where(np.isfinite(values[0]), np.arange(values.shape[1]), -STALE_AFTER - 1)
     last = np.maximum.accumulate(given)[days]

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from site_builder.methods.rt import districts
 from site_builder.methods.rt.core import MethodParameters, Panel
-from site_builder.model.profiles import COVID_PROFILE
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL
 from site_builder.model.series import DAILY, WEEKLY, Floats
 from site_builder.studies.simulation import torus
 
@@ -73,7 +73,7 @@ def _estimated(counts: Floats, window: int) -> Floats:
     """R and its bounds in the windows that do not overlap. Each lies within a week."""
     rows, days = counts.shape
     panel = Panel(counts, np.full(rows, days), np.full(rows, DAILY))
-    wanted = slice(len(COVID_PROFILE) + window - 1, None, window)
+    wanted = slice(len(COVID_GENERATION_INTERVAL) + window - 1, None, window)
     found = districts.estimate(panel, MethodParameters(window=window), wanted)
     return np.array([found.r, found.lower, found.upper])
 

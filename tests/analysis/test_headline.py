@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.analysis.headline import Verdict, headline_of, verdict_of
+from site_builder.analysis.headline import TrendCategory, headline_of, verdict_of
 from site_builder.model.place import Place
 
 FRANCE = Place("FR", "country", {"en": "France"}, 1_000_000)
@@ -32,12 +32,12 @@ def test_the_words_follow_the_chance_of_growth(chance, verdict):
 
 
 def test_a_borrowed_value_names_no_trend():
-    assert verdict_of(0.99, borrowed=True) == Verdict.TOO_FEW
+    assert verdict_of(0.99, borrowed=True) == TrendCategory.TOO_FEW
 
 
 def test_a_growing_epidemic_has_its_doubling_time(daily):
     found = headline(daily(1000 * 2 ** (np.arange(70) / 14)))
-    assert found.verdict == Verdict.GROWING
+    assert found.verdict == TrendCategory.GROWING
     assert found.reading.doubling_days == pytest.approx(14, rel=0.1)
 
 
@@ -56,7 +56,7 @@ def test_an_incomplete_week_stays_out(weekly):
 @pytest.mark.parametrize("silence", [np.nan, 0])
 def test_a_country_that_stops_is_not_declining(weekly, silence):
     found = headline(weekly([7000] * 10 + [silence] * 8))
-    assert (found.verdict, found.reading, found.incidence) == (Verdict.STOPPED, None, None)
+    assert (found.verdict, found.reading, found.incidence) == (TrendCategory.STOPPED, None, None)
     assert found.last_case == date(2021, 3, 14)
 
 
@@ -67,13 +67,13 @@ def test_a_late_report_keeps_the_last_estimate_with_its_date(weekly):
 
 def test_stray_cases_are_too_few(weekly):
     found = headline(weekly([2, 0, 1, 0, 0, 3, 1, 0]))
-    assert (found.verdict, found.reading, found.incidence) == (Verdict.TOO_FEW, None, 0)
+    assert (found.verdict, found.reading, found.incidence) == (TrendCategory.TOO_FEW, None, 0)
 
 
 def test_half_a_year_of_zeros_stops_a_country_but_not_a_state(weekly):
     estimated = weekly([2, 1] + [0] * 30)
-    assert headline(estimated).verdict == Verdict.STOPPED
-    assert headline(estimated, STATE).verdict == Verdict.TOO_FEW
+    assert headline(estimated).verdict == TrendCategory.STOPPED
+    assert headline(estimated, STATE).verdict == TrendCategory.TOO_FEW
 
 
 def test_a_week_with_a_missing_day_has_no_incidence(daily):

@@ -2,7 +2,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.headline import Verdict
+from site_builder.analysis.headline import TrendCategory
 from site_builder.analysis.history import history_of, week_ends
 from site_builder.analysis.signals import signals_of
 from site_builder.model.dataset import SourceStatus
@@ -25,6 +25,6 @@ def test_a_silent_last_weekend_does_not_blank_its_week(daily):
 
 def test_the_weeks_of_a_long_silence_show_no_number(weekly):
     found = history(weekly([700] * 8 + [np.nan] * 8 + [700] * 8))
-    assert set(found.verdicts[8:16]) == {Verdict.STOPPED}
+    assert set(found.verdicts[8:16]) == {TrendCategory.STOPPED}
     assert np.isnan([found.r[8:16], found.values[8:16]]).all()
-    assert found.verdicts[-1] == Verdict.NO_CLEAR_CHANGE
+    assert found.verdicts[-1] == TrendCategory.NO_CLEAR_CHANGE

@@ -8,7 +8,7 @@ import pytest
 
 from site_builder.methods.rt.registry import METHODS
 from site_builder.methods.rt.run import MethodChoices, run_method
-from site_builder.model.profiles import COVID_PROFILE, discretise
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.series import Series
 
 WINDOWS = range(3, 21)
@@ -34,12 +34,18 @@ def test_the_browser_agrees_with_python(desktop, site_url):
     cases = [None if np.isnan(count) else count for count in counts.tolist()]
     desktop.goto("en/explorer/")
     module = f"{site_url}static/js/charts/cori.js"
-    for profile in COVID_PROFILE, discretise(7.5, 2.1):
-        inputs = [module, cases, profile.tolist(), list(WINDOWS), METHODS["cori"].min_cases]
+    for generation_interval in COVID_GENERATION_INTERVAL, discretise(7.5, 2.1):
+        inputs = [
+            module,
+            cases,
+            generation_interval.tolist(),
+            list(WINDOWS),
+            METHODS["cori"].min_cases,
+        ]
         estimates = json.loads(desktop.evaluate(IN_BROWSER, inputs))
         for window, found in zip(WINDOWS, estimates, strict=True):
             (curve,) = run_method(
-                "cori", [series], MethodChoices(profile, window=window, backdate=0)
+                "cori", [series], MethodChoices(generation_interval, window=window, backdate=0)
             )
             assert 100 < np.isfinite(curve.r).sum() < len(counts) - window
             for name in "r", "lower", "upper":

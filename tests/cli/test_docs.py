@@ -53,6 +53,6 @@ def test_the_python_runs(page, written):
 def test_the_table_of_diseases_holds_the_values_in_force():
     text = (DOCS / "usage.md").read_text("utf-8").replace("*", "")
     for disease in map(disease_named, disease_keys()):
-        mean, sd = disease.serial_interval or moments(disease.profile)
+        mean, sd = disease.serial_interval or moments(disease.generation_interval)
         days = f"{mean:.1f} | {sd:.1f} | {disease.incubation} | {disease.delay}"
         assert f"| `{disease.key}` | {days} |" in text

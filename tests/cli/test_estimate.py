@@ -44,7 +44,7 @@ def test_the_scale_of_a_rate_changes_nothing(run):
 
 
 def test_a_profile_begins_with_day_one_and_need_not_sum_to_one(run):
-    fast = table(epidemic(1.1, profile=np.array([0.5, 0.3, 0.2])))
+    fast = table(epidemic(1.1, generation_interval=np.array([0.5, 0.3, 0.2])))
     found = run("estimate", fast, "--profile", "5,3,2")
     assert newest(found).r == pytest.approx(1.1, rel=0.01)
     assert "your serial interval of 1.7 days" in found.err and "EpiEstim" not in found.err
@@ -78,11 +78,11 @@ def test_a_disease_brings_its_serial_interval_unless_one_is_given(run):
 @pytest.mark.parametrize("key", disease_keys())
 def test_a_disease_has_all_its_values_and_their_sources(key):
     disease = disease_named(key.upper())
-    assert disease.profile.sum() == pytest.approx(1)
+    assert disease.generation_interval.sum() == pytest.approx(1)
     assert 0 < disease.incubation < disease.delay
     assert set(disease.basis) == {"en", "de"}
     if disease.serial_interval:
-        assert moments(disease.profile)[0] == pytest.approx(disease.serial_interval[0])
+        assert moments(disease.generation_interval)[0] == pytest.approx(disease.serial_interval[0])
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from site_builder.config.resources import PACKAGE
 from site_builder.config.source_section import SourceSection
 from site_builder.ingest.tables import TableOptions
 from site_builder.model.errors import MonitorError
-from site_builder.model.profiles import COVID_PROFILE, discretise
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def test_the_defaults_are_three_diseases_in_two_languages(config):
         ["covid-19", "influenza", "rsv"],
         ["en", "de"],
     )
-    assert_allclose(found.diseases["covid-19"].weights(), COVID_PROFILE)
+    assert_allclose(found.diseases["covid-19"].weights(), COVID_GENERATION_INTERVAL)
     assert found.imprint is None
 
 

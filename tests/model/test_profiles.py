@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from site_builder.model.errors import MonitorError
-from site_builder.model.profiles import COVID_PROFILE, discretise, moments
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise, moments
 
 
 def test_the_default_profile_sums_to_one():
-    assert COVID_PROFILE.sum() == pytest.approx(1)
+    assert COVID_GENERATION_INTERVAL.sum() == pytest.approx(1)
 
 
 def test_discretising_gives_epiestims_weights():
@@ -18,9 +18,11 @@ def test_discretising_gives_epiestims_weights():
 
 @given(mean=st.floats(1.5, 30), spread=st.floats(0.01, 0.8))
 def test_discretising_keeps_the_mass_and_the_mean(mean, spread):
-    profile = discretise(mean, spread * mean)
-    assert (profile >= 0).all()
-    assert_allclose([profile.sum(), moments(profile)[0]], [1, mean], rtol=1e-6)
+    generation_interval = discretise(mean, spread * mean)
+    assert (generation_interval >= 0).all()
+    assert_allclose(
+        [generation_interval.sum(), moments(generation_interval)[0]], [1, mean], rtol=1e-6
+    )
 
 
 @pytest.mark.parametrize(("mean", "sd"), [(1, 1), (5, 0), (5, 11), (101, 3), (np.nan, 1)])

@@ -11,7 +11,7 @@ from site_builder.studies.papers import paper_options
 def test_each_papers_profile_has_its_serial_interval():
     assert set(paper_options()) < set(METHODS)
     for options in paper_options().values():
-        assert_allclose(moments(options.profile), options.serial_interval, atol=0.07)
+        assert_allclose(moments(options.generation_interval), options.serial_interval, atol=0.07)
 
 
 def test_seir_intervals_cover_a_little_less_than_they_claim():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from site_builder.model.profiles import COVID_PROFILE
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL
 
 
 def table(counts, region="A", start="2021-01-04", step=1):
@@ -14,11 +14,13 @@ def table(counts, region="A", start="2021-01-04", step=1):
     return pd.DataFrame({"region": region, "date": dates, "cases": counts})
 
 
-def epidemic(r, days=60, profile=COVID_PROFILE, imported=0):
+def epidemic(r, days=60, generation_interval=COVID_GENERATION_INTERVAL, imported=0):
     """The local cases under a constant R, past the first month."""
-    local = [200.0] * len(profile)
+    local = [200.0] * len(generation_interval)
     for _ in range(30 + days):
-        local.append(r * profile @ (np.array(local[::-1][: len(profile)]) + imported))
+        local.append(
+            r * generation_interval @ (np.array(local[::-1][: len(generation_interval)]) + imported)
+        )
     return np.round(local[-days:])
 
 

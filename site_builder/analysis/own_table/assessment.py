@@ -7,13 +7,13 @@ from datetime import date
 import numpy as np
 
 from site_builder.analysis.estimates import estimated_from
-from site_builder.analysis.headline import Headline, Reading, headline_of, reading_of
+from site_builder.analysis.headline import Headline, REstimate, headline_of, reading_of
 from site_builder.analysis.own_table.assumptions import Assumptions
 from site_builder.analysis.own_table.estimates import EstimateRequest, curves_of
 from site_builder.analysis.own_table.forecasts import ForecastRequest, forecasts_of
 from site_builder.analysis.own_table.known import known_counts
 from site_builder.config.language import SOURCE_LANGUAGE
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import last_true
 from site_builder.model.nowcast import Nowcast
 from site_builder.model.place import Place
@@ -31,9 +31,9 @@ class Assessment:
     series: Series
     known: Series
     nowcast: Nowcast | None
-    curve: Curve
+    curve: RSeries
     headline: Headline
-    readings: list[Reading]
+    readings: list[REstimate]
     forecast: Forecast | Reason
 
     @property
@@ -79,7 +79,7 @@ def _assessment(
     series: Series,
     known: Series,
     nowcast: Nowcast | None,
-    curve: Curve,
+    curve: RSeries,
     forecast: Forecast | Reason,
     present: date,
 ) -> Assessment:
@@ -88,7 +88,7 @@ def _assessment(
     return Assessment(place, series, known, nowcast, curve, headline, _weekly(curve), forecast)
 
 
-def _weekly(curve: Curve) -> list[Reading]:
+def _weekly(curve: RSeries) -> list[REstimate]:
     if (last := last_true(~np.isnan(curve.r))) is None:
         return []
     days = range(last, -1, -WEEKLY)[:WEEKS_LISTED]

@@ -11,7 +11,7 @@ from site_builder.config.diseases import DatedBy, default_disease, disease_named
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.disease import Disease
 from site_builder.model.errors import MonitorError
-from site_builder.model.profiles import LONGEST_PROFILE, discretise, moments
+from site_builder.model.profiles import LONGEST_GENERATION_INTERVAL, discretise, moments
 from site_builder.model.series import Floats
 
 
@@ -31,13 +31,13 @@ class Assumptions:
     @property
     def interval(self) -> tuple[float, float]:
         """The serial interval's mean and standard deviation."""
-        return self.disease.serial_interval or moments(self.disease.profile)
+        return self.disease.serial_interval or moments(self.disease.generation_interval)
 
     @property
     def may_be_shifted(self) -> bool:
         """Other tools' lists begin with day 0, whose weight is 0."""
         is_list = self.own_interval and self.disease.serial_interval is None
-        return is_list and bool(self.disease.profile[0] == 0)
+        return is_list and bool(self.disease.generation_interval[0] == 0)
 
     @property
     def delay(self) -> int:
@@ -46,7 +46,9 @@ class Assumptions:
         return days[self.dated_by] or 0
 
     def choices(self) -> MethodChoices:
-        return MethodChoices(self.disease.profile, self.disease.serial_interval, self.delay)
+        return MethodChoices(
+            self.disease.generation_interval, self.disease.serial_interval, self.delay
+        )
 
 
 def assume(
@@ -69,9 +71,9 @@ def _overlaid(
 ) -> Disease:
     if serial_interval is not None:
         pair = _mean_and_sd(serial_interval)
-        return replace(disease, profile=discretise(*pair), serial_interval=pair)
+        return replace(disease, generation_interval=discretise(*pair), serial_interval=pair)
     if profile is not None:
-        return replace(disease, profile=_weights(profile), serial_interval=None)
+        return replace(disease, generation_interval=_weights(profile), serial_interval=None)
     return disease
 
 
@@ -88,8 +90,9 @@ def _weights(given: Sequence[float]) -> Floats:
         weights = np.array(given, dtype=float)
     except (TypeError, ValueError):
         raise MonitorError(f"profile must be a list of weights, not {given!r}") from None
-    if weights.ndim != 1 or not 1 <= len(weights) <= LONGEST_PROFILE:
-        raise MonitorError(f"profile must list the weights of 1 to {LONGEST_PROFILE} days")
+    most = LONGEST_GENERATION_INTERVAL
+    if weights.ndim != 1 or not 1 <= len(weights) <= most:
+        raise MonitorError(f"profile must list the weights of 1 to {most} days")
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.max() > 0):
         raise MonitorError("profile's weights must be 0 or more, and one of them above 0")
     weights /= weights.max()  # Huge weights would overflow their sum.

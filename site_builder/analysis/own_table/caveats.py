@@ -10,7 +10,7 @@ from site_builder.analysis.own_table.assumptions import Assumptions
 from site_builder.ingest.tables import TableFacts
 from site_builder.ingest.tables.faults import listed
 from site_builder.methods.rt.registry import METHODS
-from site_builder.methods.rt.run import Curve, MethodChoices
+from site_builder.methods.rt.run import MethodChoices, RSeries
 from site_builder.model.results import Adjustment, unconfirmed_backlogs
 from site_builder.model.series import DAY, Series
 
@@ -34,7 +34,7 @@ def of_newest_reports(series: Series, adjustments: Sequence[Adjustment]) -> None
         )
 
 
-def of_sinking_end(curves: Sequence[Curve], method: str) -> None:
+def of_sinking_end(curves: Sequence[RSeries], method: str) -> None:
     sinking = [np.flatnonzero(curve.extras.get("unfinished", 0) == 1) for curve in curves]
     starts = [
         curve.start + int(days[0]) * DAY
@@ -52,7 +52,7 @@ def of_sinking_end(curves: Sequence[Curve], method: str) -> None:
 
 
 def of_assumptions(assumed: Assumptions, method: str, choices: MethodChoices) -> None:
-    used = METHODS[method].uses_profile
+    used = METHODS[method].uses_generation_interval
     parts = [_interval(assumed)] if used else []
     if choices.backdate is None:
         lag = METHODS[method].lag(choices.window or METHODS[method].window or 1)

@@ -11,7 +11,7 @@ from site_builder.analysis.own_table.checks import require_free_name, require_kn
 from site_builder.analysis.own_table.columns import Columns, by_region
 from site_builder.analysis.own_table.halves import Delegate, afterwards, run_in_halves
 from site_builder.methods.rt.registry import DEFAULT_METHOD, METHODS
-from site_builder.methods.rt.run import Curve, MethodChoices
+from site_builder.methods.rt.run import MethodChoices, RSeries
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import Series
 
@@ -65,7 +65,7 @@ class EstimateRequest:
 
 def curves_of(
     known: Sequence[Series], request: EstimateRequest, delegate: Delegate = afterwards
-) -> list[Curve]:
+) -> list[RSeries]:
     """A curve for each series, in order; a pooling method adds one for all together."""
     if METHODS[request.method].pools_regions:
         require_free_name(known)
@@ -78,12 +78,12 @@ def curves_of(
     return curves
 
 
-def estimate_columns(curves: Sequence[Curve], request: EstimateRequest) -> Columns:
+def estimate_columns(curves: Sequence[RSeries], request: EstimateRequest) -> Columns:
     extras = DETAILS[request.method] if request.details else ()
     return by_region([(curve.region, _rows(curve, extras)) for curve in curves])
 
 
-def _rows(curve: Curve, extras: Sequence[str]) -> Columns:
+def _rows(curve: RSeries, extras: Sequence[str]) -> Columns:
     days = np.flatnonzero(~np.isnan(curve.r))
     values = {"r": curve.r, "lower": curve.lower, "upper": curve.upper}
     values |= {name: curve.extras.get(name, curve.r) for name in extras}

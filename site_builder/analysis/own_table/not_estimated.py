@@ -12,7 +12,7 @@ import numpy as np
 from site_builder.config.resources import PACKAGE
 from site_builder.ingest.tables.faults import listed
 from site_builder.methods.rt.registry import METHODS
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import last_true
 from site_builder.model.errors import NotEstimatedWarning
 from site_builder.model.results import Reason
@@ -43,7 +43,7 @@ def without_result(what: str, results: Iterable[tuple[str, object]], hint: str =
     _warn((region, f"{what}: {REASONS[why]}{hint}") for region, why in lacking)
 
 
-def without_estimate(curves: Sequence[Curve], method: str) -> None:
+def without_estimate(curves: Sequence[RSeries], method: str) -> None:
     lacking, ending = [], defaultdict(list)
     for curve in curves:
         last = last_true(~np.isnan(curve.r))

@@ -13,7 +13,7 @@ from site_builder.ingest.sources.gazetteer import built_in_places
 from site_builder.ingest.sources.outlines import state_outlines
 from site_builder.model.dataset import Dataset
 from site_builder.model.place import Place
-from site_builder.model.profiles import COVID_PROFILE
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL
 from site_builder.model.series import DAY, Floats, Series
 from site_builder.model.signal import Signal
 from site_builder.studies.simulation import reporting
@@ -107,10 +107,10 @@ def _cases_due(rng: Generator, national_r: Floats, districts: list[Place]) -> Fl
 
 def _spread(r: Floats, first: Floats, rng: Generator | None = None) -> Floats:
     """The renewal equation from `first` infections a day, with imports in proportion to those."""
-    memory, shares = len(COVID_PROFILE), first / first.sum()
+    memory, shares = len(COVID_GENERATION_INTERVAL), first / first.sum()
     infections = np.tile(first[:, None], memory + r.shape[1])
     for day, today in enumerate(r.T):
-        own = infections[:, day : day + memory] @ COVID_PROFILE[::-1]
+        own = infections[:, day : day + memory] @ COVID_GENERATION_INTERVAL[::-1]
         expected = today * ((1 - IMPORT_SHARE) * own + IMPORT_SHARE * shares * own.sum())
         infections[:, day + memory] = expected if rng is None else rng.poisson(expected)
     return infections[:, memory:]

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import expit
 
 from site_builder.model.dataset import Intervention, InterventionKind
-from site_builder.model.profiles import COVID_PROFILE, moments
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL, moments
 from site_builder.model.series import DAY, Floats
 from site_builder.studies.simulation.renewal import smooth_random_r, stepped_r
 
@@ -31,7 +31,7 @@ LAST_TURNS = {
     "level": ((505, 0.8), (575, -0.3), (DAYS, -0.3)),
     "declining": ((510, -0.6), (585, 1.1), (DAYS, -0.4)),
 }
-GENERATION_DAYS = moments(COVID_PROFILE)[0]
+GENERATION_DAYS = moments(COVID_GENERATION_INTERVAL)[0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -102,7 +102,7 @@ def itww_deaths(
     last = deaths.end - int(history.silent_days[0]) * DAY
     known = [one.until(last) for one in areas]
     if len(known) == 1:
-        posterior = itww.lone_posterior(known[0], options.profile)
+        posterior = itww.lone_posterior(known[0], options.generation_interval)
     else:
         _, posterior = itww.posterior_of(known, options)
     if isinstance(posterior, Reason):
@@ -111,7 +111,9 @@ def itww_deaths(
     if gap > LONGEST_SILENCE:
         return Reason.NO_REPORT
     leads = history.leads(weeks)[0].astype(int)
-    simulated = itww.simulate(posterior, options.profile, leads[-1] + math.ceil(gap / WEEK)).daily
+    simulated = itww.simulate(
+        posterior, options.generation_interval, leads[-1] + math.ceil(gap / WEEK)
+    ).daily
     included = [one for one in known if one.region in posterior.regions]
     past = np.nansum(
         [days_up_to(one, posterior.day, DAYS_READ - gap).counts for one in included], 0

@@ -60,7 +60,7 @@ def forecast_areas(
     reasons, posterior = posterior_of(series, options)
     if isinstance(posterior, Reason):
         return AreaForecasts([reason or posterior for reason in reasons], {}, posterior)
-    weekly = simulate(posterior, options.profile, weeks).weekly
+    weekly = simulate(posterior, options.generation_interval, weeks).weekly
 
     def forecast(region: str, totals: Floats) -> Forecast:
         return Forecast(region, posterior.day, quantiles_of(totals), ITWW)
@@ -93,7 +93,7 @@ def posterior_of(
     if not any(one.counts.size for one in series):
         return [Reason.NO_REPORT] * len(series), Reason.NO_REPORT
     day = max(one.end for one in series if one.counts.size)
-    days = _infectious_days(options.profile)
+    days = _infectious_days(options.generation_interval)
     recent = [days_up_to(one, day, days + (options.window or WEEK)) for one in series]
     curves = run_method("districts", recent, options)[: len(series)]
     reasons = [Reason(curve.reasons[-1]) for curve in curves]
@@ -109,15 +109,16 @@ def posterior_of(
     return reasons, Posterior(day, regions, shape, rate, float(share[0]), counts)
 
 
-def lone_posterior(series: Series, profile: Floats) -> Posterior | Reason:
+def lone_posterior(series: Series, generation_interval: Floats) -> Posterior | Reason:
     """A region as a single area: Gamma(ΣI, ΣΛ) over its last week, and no imports."""
     (reason,), history = history_of([series]).usable()
     if reason:
         return reason
-    days = _infectious_days(profile) + WEEK
+    days = _infectious_days(generation_interval) + WEEK
     recent = _without_weekdays(np.pad(np.nan_to_num(history.daily), ((0, 0), (days, 0)))[:, -days:])
     cases, exposure = (
-        values[:, -WEEK:].sum(axis=1) for values in (recent, infectiousness(recent, profile))
+        values[:, -WEEK:].sum(axis=1)
+        for values in (recent, infectiousness(recent, generation_interval))
     )
     if min(cases[0], exposure[0]) < FEWEST_CASES:
         return Reason.TOO_FEW_CASES
@@ -125,9 +126,9 @@ def lone_posterior(series: Series, profile: Floats) -> Posterior | Reason:
     return Posterior(day, [series.region], cases, exposure, 0, recent)
 
 
-def _infectious_days(profile: Floats) -> int:
+def _infectious_days(generation_interval: Floats) -> int:
     """The profile's length in whole weeks, and at least the two that show growth."""
-    return WEEK * max(math.ceil(len(profile) / WEEK), 2)
+    return WEEK * max(math.ceil(len(generation_interval) / WEEK), 2)
 
 
 def _without_weekdays(counts: Floats) -> Floats:
@@ -141,7 +142,7 @@ def _without_weekdays(counts: Floats) -> Floats:
     return np.asarray(np.kron(totals, shares / shares.sum()))
 
 
-def simulate(posterior: Posterior, profile: Floats, weeks: int) -> Paths:
+def simulate(posterior: Posterior, generation_interval: Floats, weeks: int) -> Paths:
     """I_c(t) ~ Poisson(R_c Φ̃_c(t)), with R_c fixed along each path."""
     rng, areas = np.random.default_rng(SEED), len(posterior.regions)
     draws = min(DRAWS, max(MOST_CELLS // areas, FEWEST_DRAWS))
@@ -151,11 +152,11 @@ def simulate(posterior: Posterior, profile: Floats, weeks: int) -> Paths:
     # An outbreak's R of 20, held for weeks, would infect more people than there are.
     highest = ceiling(np.maximum(last_week, last_week.mean()), weeks) / WEEK
     # Day t is kept in slot t modulo the profile's length.
-    lags = len(profile)
+    lags = len(generation_interval)
     past = np.repeat(posterior.recent[:, -lags:].T[:, None], draws, axis=1)
     weekly, daily = np.zeros((weeks, draws, areas)), np.empty((draws, weeks * WEEK))
     for day in range(weeks * WEEK):
-        own = np.tensordot(np.roll(profile[::-1], day), past, axes=1)
+        own = np.tensordot(np.roll(generation_interval[::-1], day), past, axes=1)
         others = (own.sum(axis=1, keepdims=True) - own).clip(0) / max(areas - 1, 1)
         exposure = own + posterior.import_share * (others - own)
         cases = past[day % lags] = rng.poisson(np.minimum(r * exposure, highest[:, day // WEEK]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.model.profiles import COVID_PROFILE
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL
 from site_builder.model.results import AdjustmentKind, Reason
 from site_builder.model.series import Flags, Floats, Integers
 
@@ -43,7 +43,7 @@ class Panel:
 class MethodParameters:
     """The disease and the user's choices. The method's defaults are already filled in."""
 
-    profile: Floats = field(default_factory=lambda: COVID_PROFILE)
+    generation_interval: Floats = field(default_factory=lambda: COVID_GENERATION_INTERVAL)
     serial_interval: tuple[float, float] | None = None
     window: int = 1
     min_cases: float = 0
@@ -97,10 +97,10 @@ def mixture(one: Floats, other: Floats, share: Floats) -> tuple[Floats, Floats]:
     return one[0] + share * gap, np.sqrt(variance)
 
 
-def infectiousness(counts: Floats, profile: Floats) -> Floats:
+def infectiousness(counts: Floats, generation_interval: Floats) -> Floats:
     """Λ(t) = Σ w(τ) I(t − τ), with zeros before the first day. A missing day makes it NaN."""
     total = np.zeros_like(counts)
-    for lag, weight in enumerate(profile[: counts.shape[-1] - 1], start=1):
+    for lag, weight in enumerate(generation_interval[: counts.shape[-1] - 1], start=1):
         if weight > 0:
             total[..., lag:] += weight * counts[..., :-lag]
     return total

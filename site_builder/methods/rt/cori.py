@@ -37,9 +37,11 @@ def posterior(
 ) -> tuple[Floats, Floats, Reasons]:
     """Each day's shape and rate, and the reasons against using them."""
     cases = window_sum(local, settings.window)
-    pressure = window_sum(known_infectiousness(infectors, settings.profile), settings.window)
+    pressure = window_sum(
+        known_infectiousness(infectors, settings.generation_interval), settings.window
+    )
     # As in EpiEstim, no window holds the first day or ends before one mean serial interval.
-    days_needed = max(settings.window + 1, round(moments(settings.profile)[0], 6))
+    days_needed = max(settings.window + 1, round(moments(settings.generation_interval)[0], 6))
     # With less than one case to infect the others, the posterior would only echo the prior.
     seen = cases if infectors is local else window_sum(infectors, settings.window)
     few = (seen < settings.min_cases) | (pressure < min(settings.min_cases, 1))

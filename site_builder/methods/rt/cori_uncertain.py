@@ -26,9 +26,14 @@ STRATA, BISECTIONS = 100, 14
 
 
 def estimate(panel: Panel, settings: MethodParameters) -> Estimate:
-    profiles = sampled_profiles(*(settings.serial_interval or moments(settings.profile)))
+    profiles = sampled_profiles(
+        *(settings.serial_interval or moments(settings.generation_interval))
+    )
     local = without_negatives(panel.counts)
-    counts, average = panel.with_imported(local), replace(settings, profile=profiles.mean(axis=0))
+    counts, average = (
+        panel.with_imported(local),
+        replace(settings, generation_interval=profiles.mean(axis=0)),
+    )
     shapes, _, reasons = cori.posterior(local, counts, average)
     quantiles = np.full((len(cori.LEVELS), *counts.shape), np.nan)
     for row, given in enumerate(reasons == Reason.NONE):
@@ -47,7 +52,12 @@ def sampled_profiles(mean: float, sd: float) -> Floats:
     sds = np.minimum(rng.permutation(_cut_normal(sd, SD_OF_SD, floor=0)), 2 * means)
     drawn = [discretise(*pair) for pair in zip(means, sds, strict=True)]
     days = max(map(len, drawn))
-    return np.array([np.pad(profile, (0, days - len(profile))) for profile in drawn])
+    return np.array(
+        [
+            np.pad(generation_interval, (0, days - len(generation_interval)))
+            for generation_interval in drawn
+        ]
+    )
 
 
 def mixture_quantiles(shapes: Floats, rates: Floats) -> Floats:

@@ -20,12 +20,12 @@ def without_negatives(counts: Floats) -> Floats:
     return mended
 
 
-def known_infectiousness(counts: Floats, profile: Floats) -> Floats:
+def known_infectiousness(counts: Floats, generation_interval: Floats) -> Floats:
     """Λ, which is NaN only where missing days carry a share of the profile that matters."""
     missing = np.isnan(counts)
-    pressure = infectiousness(np.where(missing, 0, counts), profile)
+    pressure = infectiousness(np.where(missing, 0, counts), generation_interval)
     gaps = (missing[:, :-1] & ~missing[:, 1:]).any(axis=1)
-    lost = infectiousness(missing[gaps].astype(float), profile)
+    lost = infectiousness(missing[gaps].astype(float), generation_interval)
     pressure[gaps] = np.where(lost > NEGLIGIBLE_WEIGHT, np.nan, pressure[gaps])
     return pressure
 

@@ -60,7 +60,7 @@ def _observations(panel: Panel, settings: MethodParameters) -> Days:
     daily = without_negatives(np.where(silent, 0, panel.counts))
     daily[binary_opening(silent, np.ones((1, LONG_SILENCE), dtype=bool))] = np.nan
     cases = window_sum(daily, settings.window).T
-    pressure = infectiousness(panel.with_imported(daily), settings.profile)
+    pressure = infectiousness(panel.with_imported(daily), settings.generation_interval)
     own = window_sum(pressure, settings.window).T
     known = ~(silent.T | np.isnan(cases + own))
     cases, own = np.where(known, cases, 0), np.where(known, own, 0)

@@ -20,7 +20,7 @@ NO_PRESSURE = 1e-9
 def estimate(panel: Panel, settings: MethodParameters) -> Estimate:
     """R̂ = I/Λ ± z √(R̂/Λ), on the counts as reported."""
     counts = panel.counts
-    pressure = known_infectiousness(panel.with_imported(counts), settings.profile)
+    pressure = known_infectiousness(panel.with_imported(counts), settings.generation_interval)
     too_few = (np.minimum(counts, pressure) < settings.min_cases) | (pressure < NO_PRESSURE)
     reasons = reasons_where(
         (np.isnan(counts + pressure), Reason.NO_REPORT), (too_few, Reason.TOO_FEW_CASES)

@@ -16,7 +16,7 @@ class Method:
     min_cases: float = 0
     lag: Callable[[int], int] = lambda window: 0
     needs_daily: bool = True
-    uses_profile: bool = True
+    uses_generation_interval: bool = True
     # It takes all regions on one calendar, and adds a last row for them together.
     pools_regions: bool = False
     # Later counts change its value for an earlier day.
@@ -39,7 +39,11 @@ def _middle(window: int) -> int:
 def _published(function: str, summary: str, lag: int) -> Method:
     """A method of the literature whose window is fixed."""
     return Method(
-        function, summary, min_cases=MIN_CASES, lag=lambda window: lag, uses_profile=False
+        function,
+        summary,
+        min_cases=MIN_CASES,
+        lag=lambda window: lag,
+        uses_generation_interval=False,
     )
 
 
@@ -106,7 +110,7 @@ METHODS = {
         "Systrom's Bayesian filter on smoothed counts",
         min_cases=MIN_CASES,
         lag=lambda window: 3,
-        uses_profile=False,
+        uses_generation_interval=False,
         for_rates="nothing",
         nowcast_doubt="rerun",
         slow=True,
@@ -117,7 +121,7 @@ METHODS = {
         window=5,
         min_cases=MIN_CASES,
         lag=lambda window: 2,
-        uses_profile=False,
+        uses_generation_interval=False,
     ),
     "jrc": _published("ratios:jrc", "1 + 7 times the daily growth of the 7-day mean", 3),
     "rki-4": _published("ratios:rki_4", "four days' cases over the four days before", 1),

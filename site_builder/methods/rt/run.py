@@ -11,7 +11,7 @@ from site_builder.methods.rt.apply import apply_method
 from site_builder.methods.rt.core import MethodParameters, Panel, Reasons
 from site_builder.methods.rt.rates import rounding_step
 from site_builder.methods.rt.registry import METHODS, Method
-from site_builder.model.profiles import COVID_DELAY, COVID_PROFILE
+from site_builder.model.profiles import COVID_DELAY, COVID_GENERATION_INTERVAL
 from site_builder.model.results import Adjustment, Reason
 from site_builder.model.series import DAILY, DAY, Floats, Series
 
@@ -26,7 +26,7 @@ BATCH_REGION_DAYS = 400_000
 class MethodChoices:
     """None stands for the method's own default."""
 
-    profile: Floats = field(default_factory=lambda: COVID_PROFILE)
+    generation_interval: Floats = field(default_factory=lambda: COVID_GENERATION_INTERVAL)
     serial_interval: tuple[float, float] | None = None
     delay: int = COVID_DELAY
     window: int | None = None
@@ -35,7 +35,7 @@ class MethodChoices:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class RSeries:
     """One region's estimate. Entry 0 is dated `start`, which is already backdated."""
 
     region: str
@@ -58,7 +58,7 @@ class Curve:
         return np.where(self.extras.get("unfinished", 0) == 1, np.nan, values)
 
 
-def run_method(name: str, series: Sequence[Series], options: MethodChoices) -> list[Curve]:
+def run_method(name: str, series: Sequence[Series], options: MethodChoices) -> list[RSeries]:
     """A curve for each series, in order; a pooling method adds one for all together."""
     method = METHODS[name]
     unfit = {
@@ -128,7 +128,7 @@ def _batches(series: Sequence[Series]) -> list[Sequence[Series]]:
     return [series[first : first + size] for first in range(0, len(series), size)]
 
 
-def _isolated(method: Method, series: Sequence[Series], options: MethodChoices) -> list[Curve]:
+def _isolated(method: Method, series: Sequence[Series], options: MethodChoices) -> list[RSeries]:
     """One region's failure must cost only that region, so a failed batch is halved."""
     try:
         return _curves(method, series, options)
@@ -141,12 +141,14 @@ def _isolated(method: Method, series: Sequence[Series], options: MethodChoices) 
         return [curve for half in halves for curve in _isolated(method, half, options)]
 
 
-def _curves(method: Method, series: Sequence[Series], options: MethodChoices) -> list[Curve]:
+def _curves(method: Method, series: Sequence[Series], options: MethodChoices) -> list[RSeries]:
     window = options.window or method.window or 1
     min_cases = method.min_cases if options.min_cases is None else options.min_cases
     backdate = options.delay + method.lag(window) if options.backdate is None else options.backdate
     panel = panel_of(series, method.pools_regions)
-    settings = MethodParameters(options.profile, options.serial_interval, window, min_cases)
+    settings = MethodParameters(
+        options.generation_interval, options.serial_interval, window, min_cases
+    )
     found = apply_method(method, panel, settings)
     rows = [(one.region, one.start, len(one.counts)) for one in series]
     if method.pools_regions:
@@ -157,7 +159,7 @@ def _curves(method: Method, series: Sequence[Series], options: MethodChoices) ->
         day, count = rows[each.row][1] + each.column * DAY, panel.counts[each.row, each.column]
         adjustments[each.row].append(Adjustment(day, each.kind, float(count), each.days))
     return [
-        Curve(
+        RSeries(
             region,
             start - backdate * DAY,
             found.r[row, :days],
@@ -171,7 +173,7 @@ def _curves(method: Method, series: Sequence[Series], options: MethodChoices) ->
     ]
 
 
-def _empty(series: Series, reason: Reason) -> Curve:
+def _empty(series: Series, reason: Reason) -> RSeries:
     blank = np.full(len(series.counts), np.nan)
     reasons = np.full(len(blank), reason, dtype=np.int8)
-    return Curve(series.region, series.start, blank, blank, blank, reasons)
+    return RSeries(series.region, series.start, blank, blank, blank, reasons)

@@ -28,16 +28,18 @@ def estimate(panel: Panel, settings: MethodParameters) -> Estimate:
         if given.any():
             windows = sliding_window_view(counts[row], window)[given[window - 1 :]]
             growth[row, given], margin[row, given] = fit_growth(windows)
-    r, lower, upper = (r_of_growth(growth + side * margin, settings.profile) for side in (0, -1, 1))
+    r, lower, upper = (
+        r_of_growth(growth + side * margin, settings.generation_interval) for side in (0, -1, 1)
+    )
     reasons[(margin > WIDEST_MARGIN) | np.isinf(upper)] = Reason.TOO_FEW_CASES
     return masked(r, lower, upper, reasons)
 
 
-def r_of_growth(growth: Floats, profile: Floats) -> Floats:
+def r_of_growth(growth: Floats, generation_interval: Floats) -> Floats:
     """R = 1/Σ w(τ) exp(−gτ)."""
     with np.errstate(over="ignore", divide="ignore"):
         factor = np.exp(np.minimum(-growth, 700))
-        return np.asarray(1 / np.polyval(np.r_[profile[::-1], 0], factor))
+        return np.asarray(1 / np.polyval(np.r_[generation_interval[::-1], 0], factor))
 
 
 def fit_growth(windows: Floats) -> tuple[Floats, Floats]:

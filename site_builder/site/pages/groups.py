@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.analysis.fingerprints import fingerprint_of
-from site_builder.analysis.headline import Verdict, has_incidence
+from site_builder.analysis.headline import TrendCategory, has_incidence
 from site_builder.analysis.history import WeeklyHistory, filled_up, history_of, week_ends
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
@@ -107,7 +107,12 @@ def group_of(
 def weeks_file(summaries: Sequence[DiseaseSummary], path: str, simulated: bool) -> Files:
     weeks, counted = _weeks(summaries), _counted(summaries)
     regions = {each.place.code: _weeks_entry(each, counted, weeks) for each in summaries}
-    header = {"simulated": simulated, "ends": weeks, "verdicts": list(Verdict), "signal": counted}
+    header = {
+        "simulated": simulated,
+        "ends": weeks,
+        "verdicts": list(TrendCategory),
+        "signal": counted,
+    }
     terms = {each.licence for each in _sources(summaries, counted) if each.share_alike}
     about = {"levels": INCIDENCE_STEPS, "licence": " and ".join(sorted(terms))}
     return {path: json_bytes({**header, **about, "regions": regions})}

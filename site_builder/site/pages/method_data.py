@@ -83,9 +83,9 @@ def _blocks(
     return {f"{folder}/{number}.json.zlib": block(first) for number, first in firsts}
 
 
-def explorer_model(profile: Floats, delay: int) -> Files:
+def explorer_model(generation_interval: Floats, delay: int) -> Files:
     model = {
-        "profile": profile.tolist(),
+        "profile": generation_interval.tolist(),
         "delay": delay,
         "min_cases": METHODS["cori"].min_cases,
         "reached": {window: json_numbers(reached_share(window), 4) for window in WINDOWS},

@@ -9,7 +9,7 @@ from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from site_builder.analysis.headline import Verdict
+from site_builder.analysis.headline import TrendCategory
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
 from site_builder.model.level import Level
@@ -121,6 +121,6 @@ def _globals(frame: Frame, language: Language) -> dict[str, Any]:
         "drawn_forecasts": drawn_forecasts,
         "moments": moments,
         "profile_names": words.PROFILE_NAMES,
-        "Verdict": Verdict,
+        "TrendCategory": TrendCategory,
         "Level": Level,
     }

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.headline import Verdict
+from site_builder.analysis.headline import TrendCategory
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.methods.level import weekly_values
 from site_builder.model.level import Level
@@ -19,7 +19,7 @@ from site_builder.site.pages.addresses import Addresses
 # Weekly counts per 100,000 at which the map's colour changes.
 INCIDENCE_STEPS = (0.1, 1, 10, 50, 200, 1000)
 SPARK_WEEKS, SPARK_HEIGHT = 26, 20
-RANKS = {verdict: rank for rank, verdict in enumerate(Verdict)}
+RANKS = {verdict: rank for rank, verdict in enumerate(TrendCategory)}
 LEVEL_RANKS = {level: rank for rank, level in enumerate(Level)}
 
 
@@ -32,7 +32,7 @@ class Row:
     disease: str
     page: str
     signal: SignalKind
-    verdict: Verdict
+    verdict: TrendCategory
     level: Level | None
     is_living: bool
     is_current: bool

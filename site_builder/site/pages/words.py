@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from site_builder.analysis.headline import ZERO_DAYS, Headline, Verdict
+from site_builder.analysis.headline import ZERO_DAYS, Headline, TrendCategory
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.language import Language
@@ -18,22 +18,26 @@ NO_NUMBER = "–"
 SUREST = 0.99
 
 VERDICTS = {
-    Verdict.GROWING: N_("Growing"),
-    Verdict.LIKELY_GROWING: N_("Likely growing"),
-    Verdict.NO_CLEAR_CHANGE: N_("No clear change"),
-    Verdict.LIKELY_DECLINING: N_("Likely declining"),
-    Verdict.DECLINING: N_("Declining"),
-    Verdict.TOO_FEW: N_("Too few cases"),
-    Verdict.NOT_ESTIMATED: N_("Not estimated"),
-    Verdict.STOPPED: N_("Stopped reporting"),
+    TrendCategory.GROWING: N_("Growing"),
+    TrendCategory.LIKELY_GROWING: N_("Likely growing"),
+    TrendCategory.NO_CLEAR_CHANGE: N_("No clear change"),
+    TrendCategory.LIKELY_DECLINING: N_("Likely declining"),
+    TrendCategory.DECLINING: N_("Declining"),
+    TrendCategory.TOO_FEW: N_("Too few cases"),
+    TrendCategory.NOT_ESTIMATED: N_("Not estimated"),
+    TrendCategory.STOPPED: N_("Stopped reporting"),
 }
 _TRENDS = {
-    Verdict.GROWING: N_("Infections were growing on %(date)s: %(estimate)s."),
-    Verdict.LIKELY_GROWING: N_("Infections were likely growing on %(date)s: %(estimate)s."),
-    Verdict.NO_CLEAR_CHANGE: N_("Infections showed no clear change on %(date)s: %(estimate)s."),
-    Verdict.LIKELY_DECLINING: N_("Infections were likely declining on %(date)s: %(estimate)s."),
-    Verdict.DECLINING: N_("Infections were declining on %(date)s: %(estimate)s."),
-    Verdict.TOO_FEW: N_(
+    TrendCategory.GROWING: N_("Infections were growing on %(date)s: %(estimate)s."),
+    TrendCategory.LIKELY_GROWING: N_("Infections were likely growing on %(date)s: %(estimate)s."),
+    TrendCategory.NO_CLEAR_CHANGE: N_(
+        "Infections showed no clear change on %(date)s: %(estimate)s."
+    ),
+    TrendCategory.LIKELY_DECLINING: N_(
+        "Infections were likely declining on %(date)s: %(estimate)s."
+    ),
+    TrendCategory.DECLINING: N_("Infections were declining on %(date)s: %(estimate)s."),
+    TrendCategory.TOO_FEW: N_(
         "There were too few cases here for a trend of its own on %(date)s. "
         "Borrowing from the other districts, %(estimate)s."
     ),
@@ -107,9 +111,9 @@ MODEL_NAMES = {
 }
 
 
-def verdict_label(verdict: Verdict, kind: str, language: Language) -> str:
+def verdict_label(verdict: TrendCategory, kind: str, language: Language) -> str:
     # A state or district does not stop on its own: its publisher's file ends.
-    if verdict == Verdict.STOPPED and kind != "country":
+    if verdict == TrendCategory.STOPPED and kind != "country":
         return language.gettext("No recent data")
     return language.gettext(VERDICTS[verdict])
 
@@ -161,7 +165,7 @@ def sentence(headline: Headline, place: Place, language: Language) -> str:
             if reading.borrowed
             else f"{trend} {_sureness(reading.p_growing, headline.verdict, language)}"
         )
-    if headline.verdict != Verdict.STOPPED and headline.last_report:
+    if headline.verdict != TrendCategory.STOPPED and headline.last_report:
         return _("Not estimated: in the data up to %(date)s, %(reason)s.") % {
             "date": language.date(headline.last_report),
             "reason": _(REASONS[headline.reason]),
@@ -180,7 +184,7 @@ def sentence(headline: Headline, place: Place, language: Language) -> str:
     return ended % {"date": language.date(headline.last_report)}
 
 
-def _sureness(p_growing: float, verdict: Verdict, language: Language) -> str:
+def _sureness(p_growing: float, verdict: TrendCategory, language: Language) -> str:
     """Without it, a decline whose interval reaches above 1 would read as a contradiction."""
     _, declines = language.gettext, verdict.direction < 0
     share = 1 - p_growing if declines else p_growing

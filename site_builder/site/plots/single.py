@@ -8,7 +8,7 @@ import numpy as np
 
 from site_builder.config.diseases import DatedBy
 from site_builder.config.language import Language
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import placed
 from site_builder.model.nowcast import Nowcast
 from site_builder.model.results import Forecast, Timeline
@@ -30,7 +30,7 @@ _NOWCAST_DAYS = 6 * WEEKLY
 
 def estimate_drawing(
     series: Series,
-    curve: Curve,
+    curve: RSeries,
     caption: str,
     language: Language,
     *,
@@ -43,7 +43,7 @@ def estimate_drawing(
     return plot.layers(dated_by).drawing(language)
 
 
-def _with_estimate(series: Series, curve: Curve, nowcast: Nowcast | None) -> Timeline:
+def _with_estimate(series: Series, curve: RSeries, nowcast: Nowcast | None) -> Timeline:
     """R is backdated, so it may begin before the first report."""
     estimated = np.flatnonzero(np.isfinite(curve.r)).tolist()
     first = min([series.start, *(curve.start + day * DAY for day in estimated[:1])])

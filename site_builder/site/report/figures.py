@@ -8,7 +8,7 @@ from markupsafe import Markup
 from site_builder.analysis.own_table.assessment import Assessment
 from site_builder.config.diseases import DatedBy
 from site_builder.config.language import Language
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.results import Forecast
 from site_builder.model.series import DAY, Series
 from site_builder.site.plots import single
@@ -56,7 +56,7 @@ class RegionFigures:
         )
         return Markup(inline_svg(drawing, title))
 
-    def _estimate(self, series: Series, curve: Curve, title: str) -> Markup:
+    def _estimate(self, series: Series, curve: RSeries, title: str) -> Markup:
         drawing = single.estimate_drawing(
             series,
             curve,

@@ -8,7 +8,7 @@ from typing import Any
 
 from jinja2 import Environment
 
-from site_builder.analysis.headline import Verdict
+from site_builder.analysis.headline import TrendCategory
 from site_builder.analysis.own_table import caveats
 from site_builder.analysis.own_table.assessment import Assessment, assess
 from site_builder.analysis.own_table.assumptions import Assumptions
@@ -43,9 +43,9 @@ def report_page(table: OwnTable, request: ReportRequest) -> str:
     )
 
 
-def _tally(found: Sequence[Assessment]) -> dict[Verdict, int]:
+def _tally(found: Sequence[Assessment]) -> dict[TrendCategory, int]:
     counted = Counter(each.headline.verdict for each in found)
-    return {verdict: counted[verdict] for verdict in Verdict if counted[verdict]}
+    return {verdict: counted[verdict] for verdict in TrendCategory if counted[verdict]}
 
 
 def _drawn(

@@ -12,14 +12,14 @@ from site_builder.studies.simulation.renewal import Epidemic
 FEWEST_CASES, MOST_CASES = 100, 5000
 
 
-def outbreak(rng: Generator, profile: Floats) -> Epidemic:
+def outbreak(rng: Generator, generation_interval: Floats) -> Epidemic:
     """`r` is NaN in the first generation, and on days when hardly anybody is infectious."""
     while True:
-        r = _controlled_r(rng, moments(profile)[0])
-        cases = _spread(rng, r, profile)
+        r = _controlled_r(rng, moments(generation_interval)[0])
+        cases = _spread(rng, r, generation_interval)
         if FEWEST_CASES <= cases.sum() <= MOST_CASES:
-            telling = infectiousness(cases, profile) >= 1
-            telling[: round(moments(profile)[0])] = False
+            telling = infectiousness(cases, generation_interval) >= 1
+            telling[: round(moments(generation_interval)[0])] = False
             return Epidemic(np.where(telling, r, np.nan), cases, cases)
 
 
@@ -31,12 +31,12 @@ def _controlled_r(rng: Generator, generation: float) -> Floats:
     return np.asarray(after + (before - after) * expit((turn - generations) / width))
 
 
-def _spread(rng: Generator, r: Floats, profile: Floats) -> Floats:
+def _spread(rng: Generator, r: Floats, generation_interval: Floats) -> Floats:
     """Cases come in clusters, so that their variance is up to four times their mean."""
     cases, extra = np.zeros(len(r)), rng.choice([0.01, 0.5, 1, 3])
     cases[0] = rng.integers(1, 11)
     for day in range(1, len(r)):
-        earlier = cases[:day][::-1][: len(profile)]
-        expected = r[day] * (earlier @ profile[: len(earlier)])
+        earlier = cases[:day][::-1][: len(generation_interval)]
+        expected = r[day] * (earlier @ generation_interval[: len(earlier)])
         cases[day] = rng.poisson(rng.gamma(expected / extra, extra))
     return cases

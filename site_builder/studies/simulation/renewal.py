@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammainc
 
-from site_builder.model.profiles import COVID_DELAY, COVID_PROFILE
+from site_builder.model.profiles import COVID_DELAY, COVID_GENERATION_INTERVAL
 from site_builder.model.series import Floats
 
 DELAY_SD = 3.0
@@ -42,12 +42,16 @@ def stepped_r(days: int, first: float, steps: dict[int, float]) -> Floats:
     return r
 
 
-def renew(r: Floats, past: Floats, profile: Floats, rng: Generator | None = None) -> Floats:
+def renew(
+    r: Floats, past: Floats, generation_interval: Floats, rng: Generator | None = None
+) -> Floats:
     """The infections that follow `past`: Poisson draws, or without `rng` their expected values."""
-    known = len(profile) + len(past)
-    infections = np.concatenate([np.zeros(len(profile)), past, np.zeros(len(r))])
+    known = len(generation_interval) + len(past)
+    infections = np.concatenate([np.zeros(len(generation_interval)), past, np.zeros(len(r))])
     for day, value in enumerate(r, start=known):
-        expected = value * (infections[day - len(profile) : day] @ profile[::-1])
+        expected = value * (
+            infections[day - len(generation_interval) : day] @ generation_interval[::-1]
+        )
         infections[day] = expected if rng is None else rng.poisson(expected)
     return infections[known:]
 
@@ -63,7 +67,7 @@ def epidemic(
     rng: Generator,
     r: Floats,
     level: float = 1000,
-    profile: Floats = COVID_PROFILE,
+    generation_interval: Floats = COVID_GENERATION_INTERVAL,
     delay: float = COVID_DELAY,
 ) -> Epidemic:
     """An epidemic with this R(t) whose daily infections have the geometric mean `level`, roughly.
@@ -71,12 +75,12 @@ def epidemic(
     `cases` are the expected reports given the infections; `reporting` turns them into counts.
     """
     whole = np.concatenate([np.full(RUN_IN, r[0]), r])
-    past = np.ones(len(profile))
-    expected = renew(whole, past, profile)[RUN_IN:]
+    past = np.ones(len(generation_interval))
+    expected = renew(whole, past, generation_interval)[RUN_IN:]
     scale = level / np.exp(np.log(expected).mean())
     # The run-in is left to its expected values, so that chance cannot end it.
-    before = scale * renew(whole[:RUN_IN], past, profile)
-    infections = renew(r, before, profile, rng)
+    before = scale * renew(whole[:RUN_IN], past, generation_interval)
+    infections = renew(r, before, generation_interval, rng)
     weights = delay_weights(delay, delay * DELAY_SD / COVID_DELAY)
     cases = np.convolve(np.concatenate([before, infections]), weights)[RUN_IN : len(whole)]
     return Epidemic(r, infections, cases)

@@ -16,9 +16,11 @@ FIRST_CASES = 200
 
 def step_epidemic() -> Epidemic:
     """Expected counts, reported on the day of infection."""
-    profile = discretise(*GENERATION_TIME)
+    generation_interval = discretise(*GENERATION_TIME)
     # So narrow a generation time echoes the start for months, hence the long run-in.
-    past = renew(np.full(5 * RUN_IN, FIRST_R), np.ones(len(profile)), profile)
+    past = renew(
+        np.full(5 * RUN_IN, FIRST_R), np.ones(len(generation_interval)), generation_interval
+    )
     r = stepped_r(DAYS, FIRST_R, STEPS)
-    infections = renew(r, past * FIRST_CASES / past[-1], profile)
+    infections = renew(r, past * FIRST_CASES / past[-1], generation_interval)
     return Epidemic(r, infections, infections)

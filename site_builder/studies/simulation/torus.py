@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from site_builder.model.profiles import COVID_PROFILE
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL
 from site_builder.model.series import Floats, Integers
 
 SIDE = 20
@@ -17,10 +17,10 @@ def simulate(rng: Generator, r: Floats, first_cases: int, step_sd: float) -> Flo
     distances with `step_sd`. The result opens with one more day for each weight of the profile;
     on those, `first_cases` a day fall anywhere.
     """
-    recent = [rng.uniform(0, SIDE, (first_cases, 2)) for _ in COVID_PROFILE]
+    recent = [rng.uniform(0, SIDE, (first_cases, 2)) for _ in COVID_GENERATION_INTERVAL]
     homes = [_district(positions) for positions in recent]
     for today in r.T:
-        ages = np.repeat(COVID_PROFILE[::-1], [len(positions) for positions in recent])
+        ages = np.repeat(COVID_GENERATION_INTERVAL[::-1], [len(positions) for positions in recent])
         offspring = rng.poisson(ages * today[np.concatenate(homes[-len(recent) :])])
         parents = np.repeat(np.concatenate(recent), offspring, axis=0)
         recent = [*recent[1:], rng.normal(parents, step_sd)]

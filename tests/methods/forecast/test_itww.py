@@ -7,7 +7,7 @@ import pytest
 from site_builder.methods.forecast.itww import Posterior, forecast_areas, simulate
 from site_builder.methods.forecast.run import forecast_cases
 from site_builder.methods.rt.run import MethodChoices
-from site_builder.model.profiles import COVID_PROFILE, discretise
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.results import Reason
 from tests.methods.forecast.counts import MEDIAN, MONDAY, daily, districts, weekly
 
@@ -17,7 +17,9 @@ STEADY = districts(np.full(42, 100))
 def paths(regions, shape=25.0, share=0.0, cases=(1000, 1000, 1000)):
     recent = np.repeat(np.array(cases, dtype=float)[:, None], 14, axis=1)
     law = np.full(len(regions), shape)
-    return simulate(Posterior(MONDAY, regions, law, law, share, recent), COVID_PROFILE, 1).weekly
+    return simulate(
+        Posterior(MONDAY, regions, law, law, share, recent), COVID_GENERATION_INTERVAL, 1
+    ).weekly
 
 
 def test_all_areas_together_are_appended():
@@ -32,10 +34,10 @@ def test_states_are_summed_by_their_first_two_digits():
     assert states["09"].quantiles[0, MEDIAN] == pytest.approx(6 * 700, rel=0.05)
 
 
-@pytest.mark.parametrize("profile", [COVID_PROFILE, discretise(3.6, 1.6)])
-def test_exponential_growth_goes_on_undamped(profile):
+@pytest.mark.parametrize("generation_interval", [COVID_GENERATION_INTERVAL, discretise(3.6, 1.6)])
+def test_exponential_growth_goes_on_undamped(generation_interval):
     means = 100 * np.exp(0.04 * np.arange(84))
-    country = forecast_areas(districts(means[:56]), MethodChoices(profile)).country
+    country = forecast_areas(districts(means[:56]), MethodChoices(generation_interval)).country
     expected = 12 * means[56:].reshape(4, 7).sum(axis=1)
     assert country.quantiles[:, MEDIAN] == pytest.approx(expected, rel=0.08)
 

@@ -8,9 +8,11 @@ from tests.methods.forecast.counts import MEDIAN, daily, weekly
 
 
 def epidemic(disease, r, days):
-    profile, counts = disease_named(disease).profile, [10.0] * 5
+    generation_interval, counts = disease_named(disease).generation_interval, [10.0] * 5
     while len(counts) < days:
-        counts.append(r * np.dot(counts[::-1][: len(profile)], profile[: len(counts)]))
+        counts.append(
+            r * np.dot(counts[::-1][: len(generation_interval)], generation_interval[: len(counts)])
+        )
     return np.round(counts)
 
 

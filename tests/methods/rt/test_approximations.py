@@ -9,7 +9,7 @@ from scipy import optimize, special
 
 from site_builder.methods.rt import cori_uncertain, systrom
 from site_builder.methods.rt.run import MethodChoices, run_method
-from site_builder.model.profiles import COVID_PROFILE, moments
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL, moments
 from site_builder.model.series import Series
 from site_builder.studies.simulation.reporting import KINDS
 
@@ -39,7 +39,7 @@ def exact_mixture(counts, day, profiles, window=7):
 def test_cori_uncertain_is_within_one_percent_of_the_exact_mixture(kind, level):
     counts = reported(kind, level)
     curve = curve_of("cori-uncertain", counts, min_cases=0)
-    profiles = cori_uncertain.sampled_profiles(*moments(COVID_PROFILE))
+    profiles = cori_uncertain.sampled_profiles(*moments(COVID_GENERATION_INTERVAL))
     exact = [exact_mixture(counts, day, profiles) for day in range(7, len(counts))]
     assert_allclose(np.c_[curve.r, curve.lower, curve.upper][7:], exact, rtol=0.01)
 
@@ -52,7 +52,10 @@ def test_a_lopsided_mixture_is_solved_by_search():
 
 
 def test_sampled_serial_intervals_vary_as_the_paper_says():
-    means = [moments(profile)[0] for profile in cori_uncertain.sampled_profiles(4.46, 2.63)]
+    means = [
+        moments(generation_interval)[0]
+        for generation_interval in cori_uncertain.sampled_profiles(4.46, 2.63)
+    ]
     assert_allclose([min(means), np.mean(means), max(means)], [4.16, 4.46, 4.76], atol=0.005)
 
 

@@ -8,9 +8,9 @@ from site_builder.model.results import Reason
 from site_builder.model.series import Series
 
 
-def fraser(counts, profile=(0.5, 0.5)):
+def fraser(counts, generation_interval=(0.5, 0.5)):
     series = Series("a", date(2021, 1, 8), np.array(counts, float))
-    return run_method("fraser", [series], MethodChoices(np.array(profile)))[0]
+    return run_method("fraser", [series], MethodChoices(np.array(generation_interval)))[0]
 
 
 def test_the_estimate_is_cases_over_infectiousness():

@@ -94,7 +94,11 @@ def test_any_counts_give_an_ordered_result_or_a_reason(method, rows):
     interval=st.sampled_from([(1.05, 0.05), (2.6, 1.5), (30, 1)]),
 )
 def test_any_options_give_an_ordered_result_or_a_reason(method, counts, window, interval):
-    options = {"profile": discretise(*interval), "serial_interval": interval, "min_cases": 0}
+    options = {
+        "generation_interval": discretise(*interval),
+        "serial_interval": interval,
+        "min_cases": 0,
+    }
     (curve,) = curves(method, counts, window=METHODS[method].window and window, **options)
     assert_sound(method, curve)
 
@@ -143,5 +147,5 @@ def test_weekly_counts_are_refused_where_daily_ones_are_needed(method):
 @pytest.mark.parametrize("method", SINGLE)
 def test_the_estimate_returns_after_a_missing_day(method):
     counts = np.where(np.arange(90) == 40, np.nan, 5000)
-    (curve,) = curves(method, counts, profile=discretise(4.46, 2.63))
+    (curve,) = curves(method, counts, generation_interval=discretise(4.46, 2.63))
     assert_allclose(curve.r[65:70], 1, atol=0.02)

@@ -11,7 +11,7 @@ from scipy import optimize, stats
 from site_builder.methods.rt.daily import without_negatives
 from site_builder.methods.rt.run import MethodChoices, run_method
 from site_builder.methods.rt.wallinga_lipsitch import fit_growth
-from site_builder.model.profiles import COVID_PROFILE, discretise
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.results import Reason
 from site_builder.model.series import Series
 
@@ -25,7 +25,7 @@ def curve_of(method, counts, **options):
 
 
 def renewal(g):
-    return 1 / (COVID_PROFILE @ np.exp(-g * np.arange(1, 11)))
+    return 1 / (COVID_GENERATION_INTERVAL @ np.exp(-g * np.arange(1, 11)))
 
 
 def bandt(g):
@@ -143,7 +143,11 @@ def test_cori_uncertain_equals_austrias_published_values(reference_data, window)
     cases = pd.read_csv(reference_data / "reference/austria_cases.csv", index_col="date").cases
     theirs = pd.read_csv(reference_data / "reference/austria_published.csv")
     theirs, interval = theirs[theirs.window == window], (4.46, 2.63)
-    options = {"profile": discretise(*interval), "serial_interval": interval, "window": window}
+    options = {
+        "generation_interval": discretise(*interval),
+        "serial_interval": interval,
+        "window": window,
+    }
     curve, days = curve_of("cori-uncertain", cases, **options), cases.index.get_indexer(theirs.date)
     ours = np.c_[curve.r, curve.lower, curve.upper][days]
     assert_allclose(ours, theirs[["median", "lower", "upper"]], rtol=0.01)

@@ -9,7 +9,7 @@ import pytest
 from site_builder.methods.rt.rates import case_size, rounding_step
 from site_builder.methods.rt.registry import METHODS, SINGLE_REGION_METHODS
 from site_builder.methods.rt.run import MethodChoices, run_method
-from site_builder.model.profiles import COVID_PROFILE
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL
 from site_builder.model.results import Reason
 from site_builder.model.series import WEEKLY, Series
 from site_builder.model.signal import Signal
@@ -101,7 +101,7 @@ def test_imports_that_infect_nobody_give_an_r_near_zero():
 def test_a_growing_epidemic_with_imports_gives_its_r():
     local = [10.0] * 10
     for _ in range(80):
-        local.append(1.2 * COVID_PROFILE @ (np.array(local[:-11:-1]) + 50))
+        local.append(1.2 * COVID_GENERATION_INTERVAL @ (np.array(local[:-11:-1]) + 50))
     found = estimate(series(np.round(local[10:]), imported=np.full(80, 50.0)))
     assert found.r[25:] == pytest.approx(1.2, rel=0.04)
 

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from site_builder.methods.rt.core import infectiousness
-from site_builder.model.profiles import COVID_PROFILE
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL
 from site_builder.studies.simulation import torus
 
 
 def test_cases_follow_the_renewal_equation():
     cases = torus.simulate(np.random.default_rng(0), np.full((400, 20), 1.3), 1000, 0.1).sum(axis=0)
-    pressure = infectiousness(cases, COVID_PROFILE)
+    pressure = infectiousness(cases, COVID_GENERATION_INTERVAL)
     assert cases[10:].sum() / pressure[10:].sum() == pytest.approx(1.3, rel=0.02)
 
 

@@ -82,7 +82,7 @@ def _traits(disease: Disease | None) -> dict[str, float]:
     """Zero where the disease is not known."""
     if disease is None:
         return {"seasonal": 0, "unseasonal": 0, "slowness": 0}
-    interval, _ = moments(disease.profile)
+    interval, _ = moments(disease.generation_interval)
     slowness = np.clip(np.log(interval / USUAL_INTERVAL), -0.5, 0.5)
     return {"seasonal": disease.seasonal, "unseasonal": not disease.seasonal, "slowness": slowness}
 

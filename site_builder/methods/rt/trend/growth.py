@@ -23,7 +23,7 @@ LARGEST_STEP_SD = 0.025
 def weekly_growth(
     places: Sequence[tuple[int, range]],
     regions: Sequence[CleanedReports],
-    profile: Floats,
+    generation_interval: Floats,
     width: int,
 ) -> tuple[Floats, Floats]:
     """The growth rate over a generation and its standard deviation, by region and day.
@@ -34,7 +34,7 @@ def weekly_growth(
     settled = smooth([both[0] for both in laid.values()])
     recent = iter(smooth([both[1] for both in laid.values() if both[1:]], HANDOVER_STEPS))
     growth, sd = np.full((2, len(regions), width), np.nan)
-    kernel = _generation_kernel(profile)
+    kernel = _generation_kernel(generation_interval)
     for ((row, days), both), smoothed in zip(laid.items(), settled, strict=True):
         mean, spread = values = _interpolated(smoothed, days)
         if both[1:]:
@@ -86,9 +86,9 @@ def _allowing_for_steps(growth: Floats, sd: Floats) -> Floats:
     return np.asarray(moved)
 
 
-def _generation_kernel(profile: Floats) -> Floats:
+def _generation_kernel(generation_interval: Floats) -> Floats:
     """Weights for the days since the infectors' reports: day t − k counts with P(τ > k)."""
-    survival = np.cumsum(profile[::-1])[::-1]
+    survival = np.cumsum(generation_interval[::-1])[::-1]
     return np.convolve(survival / survival.sum(), (0.5, 0.5))
 
 

@@ -11,11 +11,13 @@ from site_builder.model.series import WEEK, Floats
 WEEKLY_NOISE = 0.05
 
 
-def local_share(reports: CleanedReports, profile: Floats) -> tuple[Floats, Floats]:
+def local_share(reports: CleanedReports, generation_interval: Floats) -> tuple[Floats, Floats]:
     """The log of the local cases' share in Λ on each day, and its standard deviation."""
     assert reports.imported is not None
     local = _week_around(reports.daily) + reports.unit / 2
-    own, other = (_pressure(each, profile) for each in (local, _week_around(reports.imported)))
+    own, other = (
+        _pressure(each, generation_interval) for each in (local, _week_around(reports.imported))
+    )
     share = own / (own + other)
     return np.log(share), (1 - share) * np.sqrt(reports.unit / own + WEEKLY_NOISE**2)
 
@@ -26,5 +28,7 @@ def _week_around(daily: Floats) -> Floats:
     return np.asarray(WEEK * np.nansum(near, axis=0) / np.maximum((near == near).sum(axis=0), 1))
 
 
-def _pressure(values: Floats, profile: Floats) -> Floats:
-    return infectiousness(np.pad(values, (len(profile), 0), "edge"), profile)[len(profile) :]
+def _pressure(values: Floats, generation_interval: Floats) -> Floats:
+    return infectiousness(
+        np.pad(values, (len(generation_interval), 0), "edge"), generation_interval
+    )[len(generation_interval) :]

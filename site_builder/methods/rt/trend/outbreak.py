@@ -25,7 +25,7 @@ PASS_SIZE = 20_000
 
 
 def log_r(
-    found: Sequence[Episode], regions: Sequence[CleanedReports], profile: Floats
+    found: Sequence[Episode], regions: Sequence[CleanedReports], generation_interval: Floats
 ) -> list[Floats]:
     """Each episode's mean and variance of log R by day, NaN until somebody is infectious."""
     fitted: dict[Episode, Floats] = {}
@@ -34,22 +34,22 @@ def log_r(
     while order:
         size = max(PASS_SIZE // len(order[0].days), 1)
         chosen, order = order[:size], order[size:]
-        values = np.stack(_log_r(chosen, regions, profile), axis=1)
+        values = np.stack(_log_r(chosen, regions, generation_interval), axis=1)
         fitted |= {each: own[:, : len(each.days)] for each, own in zip(chosen, values, strict=True)}
     return [fitted[each] for each in found]
 
 
 def _log_r(
-    found: Sequence[Episode], regions: Sequence[CleanedReports], profile: Floats
+    found: Sequence[Episode], regions: Sequence[CleanedReports], generation_interval: Floats
 ) -> tuple[Floats, Floats]:
-    generation, lead = moments(profile)[0], len(profile)
+    generation, lead = moments(generation_interval)[0], len(generation_interval)
     local, imported, log_sd = _stacked(found, regions, lead)
     known = ~np.isnan(local[:, lead:])
     weekday = _weekday_factors(local[:, lead:])[:, (np.arange(local.shape[1]) - lead) % WEEK]
     infectors = carried_forward(local / weekday) + imported
     cases = np.where(known, local[:, lead:], 0)
-    pressure = infectiousness(infectors, profile)[:, lead:]
-    unseen = _unseen(infectors[:, lead:], known, pressure, profile)
+    pressure = infectiousness(infectors, generation_interval)[:, lead:]
+    unseen = _unseen(infectors[:, lead:], known, pressure, generation_interval)
     after_quiet = np.array([each.follows_quiet for each in found])
     pressure = _likeliest(
         pressure + unseen, cases / weekday[:, lead:], known, after_quiet, generation
@@ -91,19 +91,23 @@ def _weekday_factors(cases: Floats) -> Floats:
     return np.asarray(1 + trust[:, None] * (factors - 1))
 
 
-def _unseen(infectors: Floats, known: Flags, pressure: Floats, profile: Floats) -> Floats:
+def _unseen(
+    infectors: Floats, known: Flags, pressure: Floats, generation_interval: Floats
+) -> Floats:
     """The Λ of cases from before the first day: if there were none, and for each UNSEEN_GROWTH.
 
     Without it a table that starts in mid-outbreak would put all its cases down to its first ones.
     """
-    generation, days = moments(profile)[0], np.arange(known.shape[1])
+    generation, days = moments(generation_interval)[0], np.arange(known.shape[1])
     rates = UNSEEN_GROWTH[:, None] / generation
     opening = known & (days < max(generation, 3))
     level = (infectors * opening).sum(axis=1) / np.maximum(
         np.exp(rates * np.minimum(days, 2 * generation + 3)) @ opening.T, 1e-9
     )
-    past = np.exp(np.minimum(rates * np.arange(-len(profile), 0), 1))
-    shapes = infectiousness(np.pad(past, ((0, 0), (0, len(days)))), profile)[:, len(profile) :]
+    past = np.exp(np.minimum(rates * np.arange(-len(generation_interval), 0), 1))
+    shapes = infectiousness(np.pad(past, ((0, 0), (0, len(days)))), generation_interval)[
+        :, len(generation_interval) :
+    ]
     # Cases that were seen before the episode already stand for that much.
     missing = np.maximum(level[..., None] * shapes[:, None, :1] - pressure[:, :1], 0)
     return np.concatenate([[0 * pressure], missing * (shapes / shapes[:, :1])[:, None]])

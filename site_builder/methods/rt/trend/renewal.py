@@ -22,8 +22,8 @@ class Renewal:
         return np.asarray(np.interp(log_r, self.table, RATES))
 
 
-def renewal_of(profile: Floats) -> Renewal:
-    return _tabulated(tuple(profile / profile.sum()))
+def renewal_of(generation_interval: Floats) -> Renewal:
+    return _tabulated(tuple(generation_interval / generation_interval.sum()))
 
 
 @lru_cache(maxsize=8)

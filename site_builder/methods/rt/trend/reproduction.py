@@ -50,14 +50,14 @@ class _LogR:
 
 
 def estimate(panel: Panel, settings: MethodParameters) -> Estimate:
-    regions, profile = read_panel(panel), settings.profile
+    regions, generation_interval = read_panel(panel), settings.generation_interval
     runs = [stretches(reports) for reports in regions]
     places = [(row, days) for row, each in enumerate(runs) for days in each]
-    growth, sd = weekly_growth(places, regions, profile, panel.counts.shape[1])
-    with_turns(growth, sd, places, regions, profile)
-    log_r = _from_growth(growth, np.sqrt(sd**2 + DELAY_SD**2), renewal_of(profile))
-    shifts = _with_imports(log_r, regions, profile)
-    _with_outbreaks(log_r, shifts, places, regions, profile)
+    growth, sd = weekly_growth(places, regions, generation_interval, panel.counts.shape[1])
+    with_turns(growth, sd, places, regions, generation_interval)
+    log_r = _from_growth(growth, np.sqrt(sd**2 + DELAY_SD**2), renewal_of(generation_interval))
+    shifts = _with_imports(log_r, regions, generation_interval)
+    _with_outbreaks(log_r, shifts, places, regions, generation_interval)
     reasons = _reasons(np.isnan(log_r.mean), places, regions, settings.min_cases)
     for values in vars(log_r).values():
         values[reasons != Reason.NONE] = np.nan
@@ -81,14 +81,14 @@ def _from_growth(growth: Floats, sd: Floats, renewal: Renewal) -> _LogR:
 
 
 def _with_imports(
-    log_r: _LogR, regions: list[CleanedReports], profile: Floats
+    log_r: _LogR, regions: list[CleanedReports], generation_interval: Floats
 ) -> dict[int, Floats]:
     """Returns, by row, how far imported cases moved log R."""
     shifts = {}
     for row, reports in enumerate(regions):
         if reports.imported is not None:
             at = row, slice(len(reports.daily))
-            shifts[row], doubt = local_share(reports, profile)
+            shifts[row], doubt = local_share(reports, generation_interval)
             log_r.replace(at, log_r.mean[at] + shifts[row], np.hypot(log_r.sd(at), doubt))
     return shifts
 
@@ -98,11 +98,13 @@ def _with_outbreaks(
     shifts: dict[int, Floats],
     places: list[tuple[int, range]],
     regions: list[CleanedReports],
-    profile: Floats,
+    generation_interval: Floats,
 ) -> None:
-    generation, renewal = moments(profile)[0], renewal_of(profile)
+    generation, renewal = moments(generation_interval)[0], renewal_of(generation_interval)
     found = [one for row, days in places for one in episodes(row, regions[row], days, generation)]
-    for each, fitted in zip(found, outbreak.log_r(found, regions, profile), strict=True):
+    for each, fitted in zip(
+        found, outbreak.log_r(found, regions, generation_interval), strict=True
+    ):
         days = slice(each.days.start, each.days.stop)
         at = each.row, days
         so_far = np.array([log_r.mean[at], log_r.sd(at) ** 2])

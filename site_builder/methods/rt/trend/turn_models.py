@@ -48,25 +48,30 @@ class WindowModel:
     growth_variance: Floats
 
 
-def window_models(profile: Floats) -> list[WindowModel]:
-    return _window_models(tuple(profile / profile.sum()))
+def window_models(generation_interval: Floats) -> list[WindowModel]:
+    return _window_models(tuple(generation_interval / generation_interval.sum()))
 
 
 @lru_cache(maxsize=4)
 def _window_models(weights: tuple[float, ...]) -> list[WindowModel]:
-    profile = np.array(weights)
-    return [_model(*_covariances(profile, *curve), *_turns(profile)) for curve in CURVES]
+    generation_interval = np.array(weights)
+    return [
+        _model(*_covariances(generation_interval, *curve), *_turns(generation_interval))
+        for curve in CURVES
+    ]
 
 
 def _covariances(
-    profile: Floats, length_scale: float, amplitude: float, lingering: float
+    generation_interval: Floats, length_scale: float, amplitude: float, lingering: float
 ) -> tuple[Floats, Floats, Floats, float]:
     """Of the log counts' signal, their noise, them with the growth over a generation, and that."""
     # The growth from day to day, which begins a profile's length before the window.
-    days = np.arange(1 - len(profile), DAYS + AHEAD)
+    days = np.arange(1 - len(generation_interval), DAYS + AHEAD)
     ago, apart = np.arange(DAYS + AHEAD)[:, None] - days, np.abs(days[:, None] - days)
-    survival = np.r_[np.cumsum(profile[::-1])[::-1], 0]
-    to_growth = survival[np.where((ago >= 0) & (ago < len(profile)), ago, -1)] / survival.sum()
+    survival = np.r_[np.cumsum(generation_interval[::-1])[::-1], 0]
+    to_growth = (
+        survival[np.where((ago >= 0) & (ago < len(generation_interval)), ago, -1)] / survival.sum()
+    )
     to_counts, within = ((ago >= 0) & (days > 0))[:DAYS], apart[:DAYS, :DAYS]
     distance = np.sqrt(3) * apart / length_scale
     kernel = amplitude**2 * (1 + distance) * np.exp(-distance) + STEADY_SD**2
@@ -79,15 +84,15 @@ def _covariances(
     )
 
 
-def _turns(profile: Floats) -> tuple[Floats, Floats, Floats]:
+def _turns(generation_interval: Floats) -> tuple[Floats, Floats, Floats]:
     """What each unit step in log R adds to the log counts, x(t) = step(t) + Σ w(τ) x(t − τ), and
     to the growth: if it was as gradual as it shows, and if it came overnight."""
     since = np.arange(DAYS + AHEAD) - TURN_DAYS[:, None] + 0.5
-    gradual, generation = chance_below(since / BLUR), moments(profile)[0]
+    gradual, generation = chance_below(since / BLUR), moments(generation_interval)[0]
     marks = gradual[:, :DAYS].copy()
     for day in range(1, DAYS):
-        lags = min(day, len(profile))
-        marks[:, day] += marks[:, day - lags : day] @ profile[:lags][::-1]
+        lags = min(day, len(generation_interval))
+        marks[:, day] += marks[:, day - lags : day] @ generation_interval[:lags][::-1]
     return marks, gradual / generation, (since > 0) / generation
 
 

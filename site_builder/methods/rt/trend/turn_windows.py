@@ -25,14 +25,14 @@ def with_turns(
     sd: Floats,
     places: Sequence[tuple[int, range]],
     regions: Sequence[CleanedReports],
-    profile: Floats,
+    generation_interval: Floats,
 ) -> None:
     """Changes the `growth` and `sd` of each place, a row and a stretch of its days."""
     daily = [(row, days) for row, days in places if regions[row].by_day and len(days) >= DAYS]
     if not daily:
         return
     laid = [_windows(regions[row], days) for row, days in daily]
-    found = turns(np.concatenate([counts for _, counts in laid]), profile)
+    found = turns(np.concatenate([counts for _, counts in laid]), generation_interval)
     owners = np.repeat(np.arange(len(daily)), [len(counts) for _, counts in laid])[found.windows]
     rows, stops = np.array([(row, days.stop) for row, days in daily])[owners].T[..., None]
     starts, *gaps = np.concatenate([layout for layout, _ in laid])[found.windows].T[..., None]

@@ -26,9 +26,12 @@ class Turns:
     square: Floats
 
 
-def turns(log_counts: Floats, profile: Floats) -> Turns:
+def turns(log_counts: Floats, generation_interval: Floats) -> Turns:
     """`log_counts` has a row for each window."""
-    models, centred = window_models(profile), log_counts - log_counts.mean(axis=1, keepdims=True)
+    models, centred = (
+        window_models(generation_interval),
+        log_counts - log_counts.mean(axis=1, keepdims=True),
+    )
     noise = _evidence(models[0], centred @ models[0].basis).argmax(axis=1)
     telling = np.argsort(noise, kind="stable")[: np.count_nonzero(NOISES[noise] <= MOST_NOISE)]
     passes = np.array_split(telling, len(telling) // PASS_WINDOWS + 1)

@@ -11,7 +11,7 @@ from site_builder.analysis.sensitivity import Sensitivity
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
-from site_builder.methods.rt.run import Curve
+from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import placed
 from site_builder.model.series import DAY
 from site_builder.site.pages.site import Site
@@ -26,7 +26,7 @@ class Figure(NamedTuple):
 
     name: str
     title: str
-    curves: dict[str, Curve]
+    curves: dict[str, RSeries]
     first: date
     days: int
     with_interval: bool = False
@@ -90,7 +90,7 @@ def _districts(found: DistrictAnalysis, language: Language) -> Iterator[Figure]:
         yield Figure("outbreak-weekly", title, weekly, day - 40 * DAY, 100, True)
 
 
-def _estimated_days(curve: Curve) -> tuple[date, date]:
+def _estimated_days(curve: RSeries) -> tuple[date, date]:
     """The first and the last day with an estimate."""
     given = np.flatnonzero(~np.isnan(curve.r)).tolist() or [0]
     return curve.start + given[0] * DAY, curve.start + given[-1] * DAY

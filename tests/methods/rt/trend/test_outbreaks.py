@@ -27,9 +27,11 @@ QUIET_WEEKS = {
 
 @pytest.mark.parametrize("interval", [(2.6, 1.5), (12, 6)])
 def test_simulated_outbreaks_are_followed_with_an_interval_that_holds(panel, interval):
-    rng, profile = np.random.default_rng(5), discretise(*interval)
-    runs = [outbreak(rng, profile) for _ in range(20)]
-    found = trend.estimate(panel(*(run.cases for run in runs)), MethodParameters(profile))
+    rng, generation_interval = np.random.default_rng(5), discretise(*interval)
+    runs = [outbreak(rng, generation_interval) for _ in range(20)]
+    found = trend.estimate(
+        panel(*(run.cases for run in runs)), MethodParameters(generation_interval)
+    )
     truth = panel(*(run.r for run in runs)).counts
     scored = np.isfinite(truth + found.r)
     assert scored.sum() > 0.97 * np.isfinite(truth).sum()
@@ -39,14 +41,14 @@ def test_simulated_outbreaks_are_followed_with_an_interval_that_holds(panel, int
 
 @pytest.mark.parametrize("first", [0, 6])
 def test_both_phases_of_a_fast_outbreak_are_found_wherever_the_table_starts(curve, first):
-    r = np.r_[np.zeros(first), curve(CASES[first:], profile=FAST).r]
+    r = np.r_[np.zeros(first), curve(CASES[first:], generation_interval=FAST).r]
     assert r[8:12] == pytest.approx(2.0, rel=0.15)
     assert r[17:28] == pytest.approx(0.6, abs=0.1)
 
 
 def test_a_weekday_pattern_in_an_outbreak_is_not_taken_for_changes_in_r(curve):
     cases = 4 * np.exp(0.12 * np.arange(42)) * np.resize(WEEKDAY_FACTORS, 42)
-    r = curve(cases.round(), profile=FAST).r[14:]
+    r = curve(cases.round(), generation_interval=FAST).r[14:]
     assert r.max() / r.min() < 1.1
 
 
@@ -76,9 +78,12 @@ def test_reports_that_resume_at_a_steady_level_are_no_cluster(curve):
 
 
 def test_three_generations_are_long_enough_but_the_minimum_of_cases_stays(curve):
-    assert curve(CASES[:7], profile=FAST).main_reason == Reason.TOO_SHORT
-    assert curve(CASES[:8], profile=FAST).lower[-1] > 1
-    assert curve([1, 0, 1, 1, 0, 2, 1, 1, 2], profile=FAST).reasons[-1] == Reason.TOO_FEW_CASES
+    assert curve(CASES[:7], generation_interval=FAST).main_reason == Reason.TOO_SHORT
+    assert curve(CASES[:8], generation_interval=FAST).lower[-1] > 1
+    assert (
+        curve([1, 0, 1, 1, 0, 2, 1, 1, 2], generation_interval=FAST).reasons[-1]
+        == Reason.TOO_FEW_CASES
+    )
 
 
 def test_the_weekly_model_takes_over_without_a_jump(curve):

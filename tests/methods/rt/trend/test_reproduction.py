@@ -6,10 +6,14 @@ from scipy.ndimage import gaussian_filter1d
 
 from site_builder.methods.rt import trend
 from site_builder.methods.rt.core import MethodParameters
-from site_builder.model.profiles import COVID_PROFILE, discretise
+from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.results import Reason
 
-PROFILES = {"covid": COVID_PROFILE, "influenza": discretise(3.6, 1.6), "rsv": discretise(7.5, 2.1)}
+PROFILES = {
+    "covid": COVID_GENERATION_INTERVAL,
+    "influenza": discretise(3.6, 1.6),
+    "rsv": discretise(7.5, 2.1),
+}
 ANY_COUNT = st.sampled_from([0, 0, np.nan, -7, 1, 3, 40, 900, 10**12]) | st.integers(0, 300)
 # Runs of one value make silences, steps and level stretches.
 ANY_COUNTS = st.lists(st.tuples(ANY_COUNT, st.integers(1, 20)), min_size=1, max_size=15).map(
@@ -30,10 +34,12 @@ def waves(seed, days=250, level=1000):
 @pytest.mark.parametrize("growth", [-0.06, 0.04, 0.12])
 @pytest.mark.parametrize("weekly", [False, True])
 def test_exponential_growth_gives_the_renewal_equations_r(curve, disease, growth, weekly):
-    profile, counts = PROFILES[disease], 1e6 * np.exp(growth * np.arange(-49, 49))
+    generation_interval, counts = PROFILES[disease], 1e6 * np.exp(growth * np.arange(-49, 49))
     counts = counts.reshape(-1, 7).sum(axis=1) if weekly else counts
-    found = curve(counts.round(), weekly, profile=profile)
-    expected = 1 / (profile @ np.exp(-growth * np.arange(1, len(profile) + 1)))
+    found = curve(counts.round(), weekly, generation_interval=generation_interval)
+    expected = 1 / (
+        generation_interval @ np.exp(-growth * np.arange(1, len(generation_interval) + 1))
+    )
     assert found.r[25:80] == pytest.approx(expected, rel=0.005)
     assert found.lower[-1] < expected < found.upper[-1]
     assert found.extras["growth_rate"][50] == pytest.approx(growth, rel=0.01)
@@ -44,7 +50,9 @@ def test_exponential_growth_gives_the_renewal_equations_r(curve, disease, growth
 def test_the_interval_holds_the_true_r_on_about_95_percent_of_days(panel):
     counts, expected = zip(*(waves(seed) for seed in range(40)), strict=True)
     found = trend.estimate(panel(*counts), MethodParameters())
-    truth = np.array([one[10:] / np.convolve(one, COVID_PROFILE, "valid")[:-1] for one in expected])
+    truth = np.array(
+        [one[10:] / np.convolve(one, COVID_GENERATION_INTERVAL, "valid")[:-1] for one in expected]
+    )
     inside = (found.lower[:, 10:] < truth) & (truth < found.upper[:, 10:])
     assert 0.92 < inside.mean() < 0.995
     assert np.abs(found.r[:, 10:] - truth).mean() < 0.03
