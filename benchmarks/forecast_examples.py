@@ -17,8 +17,7 @@ from site_builder.methods.forecast.learned.weekly_table import (
 )
 from site_builder.methods.forecast.registry import MAX_WEEKS
 from site_builder.model.disease import Disease
-from site_builder.model.revisions import Dates
-from site_builder.model.series import WEEKLY, Flags, Floats
+from site_builder.model.series import WEEKLY, Dates, Flags, Floats
 
 TARGETS = [f"ahead_{week}" for week in range(1, MAX_WEEKS + 1)]
 MOST_REGIONS = 55

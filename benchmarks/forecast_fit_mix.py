@@ -29,8 +29,7 @@ from site_builder.methods.forecast.record import weeks_around
 from site_builder.methods.forecast.registry import MAX_WEEKS, MIX
 from site_builder.methods.forecast.scores import interval_score
 from site_builder.methods.forecast.tuning import Tuning
-from site_builder.model.revisions import Dates
-from site_builder.model.series import DAY, WEEK, WEEKLY, Floats, Series
+from site_builder.model.series import DAY, WEEK, WEEKLY, Dates, Floats, Series
 
 # What the fit gives to each horizon, and to `growth` as a model of its own beside the mix.
 HORIZON_WEIGHTS = np.array([0.4, 0.275, 0.175, 0.15])

@@ -13,8 +13,7 @@ from site_builder.methods.forecast.fits import FIRST_MONTH
 from site_builder.methods.forecast.registry import MAX_WEEKS
 from site_builder.methods.nowcast import best_known
 from site_builder.model.results import QUANTILE_LEVELS
-from site_builder.model.revisions import Revisions
-from site_builder.model.series import DAY, WEEKLY, Floats, Series
+from site_builder.model.series import DAY, WEEKLY, Floats, Revisions, Series
 
 NATION = "US"
 DISEASES = (INFLUENZA, COVID, RSV)

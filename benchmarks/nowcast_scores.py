@@ -20,10 +20,8 @@ from site_builder.analysis.headline import verdict_of
 from site_builder.config.diseases import disease_named
 from site_builder.methods.nowcast import nowcast
 from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.revisions import Revisions
-from site_builder.model.series import DAILY, DAY, WEEKLY, Series
-from site_builder.model.signal import CASES, Signal
+from site_builder.model.results import Nowcast
+from site_builder.model.series import CASES, DAILY, DAY, WEEKLY, Revisions, Series, Signal
 
 LAST_TUNED = date(2025, 8, 31)
 # A release is scored only if the log goes on for this long after it.

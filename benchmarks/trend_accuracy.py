@@ -13,7 +13,7 @@ import numpy as np
 from site_builder.ingest.sources.public import load_public
 from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.day_arrays import last_true
-from site_builder.model.profiles import discretise
+from site_builder.model.disease import discretise
 from site_builder.model.series import DAY, Floats, Series
 from site_builder.studies.bands import by_infection_day, curves_of
 from site_builder.studies.simulation import reporting

@@ -14,8 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from site_builder.methods.forecast.record import PastForecasts
 from site_builder.methods.forecast.registry import MAX_WEEKS
-from site_builder.model.hubverse import hub_target
-from site_builder.model.results import QUANTILE_LEVELS
+from site_builder.model.results import QUANTILE_LEVELS, hub_target
 from site_builder.model.series import Floats, Series
 
 FORECASTS, HEADLINES = "forecasts.csv.gz", "headlines.csv.gz"

@@ -7,7 +7,7 @@ from datetime import date
 
 from scipy.special import gammaincc
 
-from site_builder.analysis.fingerprints import fingerprint_of
+from site_builder.analysis.job_cache import fingerprint_of
 from site_builder.analysis.precision import usual_widths
 from site_builder.analysis.weekly import rolling_weeks
 from site_builder.methods.level import level_scale
@@ -17,9 +17,8 @@ from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, RSeries, p
 from site_builder.model.day_arrays import placed
 from site_builder.model.disease import Disease
 from site_builder.model.level import Level, LevelScale, NoLevel
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.series import DAILY, Floats, Series
-from site_builder.model.signal import CASES, Signal
+from site_builder.model.results import Nowcast
+from site_builder.model.series import CASES, DAILY, Floats, Series, Signal
 
 
 @dataclass(frozen=True, eq=False)

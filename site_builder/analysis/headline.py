@@ -13,8 +13,7 @@ from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import last_true
 from site_builder.model.place import Place
 from site_builder.model.results import Forecast, Reason
-from site_builder.model.series import DAY
-from site_builder.model.signal import Signal
+from site_builder.model.series import DAY, Signal
 
 # After this long without a report, a region is no longer current.
 SILENT_DAYS = 28

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from site_builder.methods.rt.delay import AUSTRIAN_SERIAL_INTERVAL
 from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
-from site_builder.model.profiles import discretise, moments
+from site_builder.model.disease import discretise, moments
 from site_builder.model.series import DAY, Series
 from site_builder.studies.simulation import steps
 from site_builder.studies.simulation.seir import seir_profile

@@ -12,8 +12,7 @@ from site_builder.model.dataset import SourceStatus
 from site_builder.model.level import Level
 from site_builder.model.place import Place
 from site_builder.model.results import Adjustment, Forecast, Reason, Timeline, unconfirmed_backlogs
-from site_builder.model.series import WEEKLY
-from site_builder.model.signal import Signal
+from site_builder.model.series import WEEKLY, Signal
 
 
 @dataclass(frozen=True, eq=False)

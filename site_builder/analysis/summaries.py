@@ -8,17 +8,15 @@ from itertools import combinations
 import numpy as np
 
 from site_builder.analysis.changes import Change
-from site_builder.analysis.fingerprints import Fingerprinted
+from site_builder.analysis.job_cache import Fingerprinted
 from site_builder.analysis.lead import ranked
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.weekly import per_100_000
 from site_builder.model.dataset import Intervention
 from site_builder.model.day_arrays import placed
-from site_builder.model.nowcast import Nowcast
 from site_builder.model.place import Place
-from site_builder.model.results import Forecast, Reason
-from site_builder.model.series import DAY, WEEKLY, Series
-from site_builder.model.signal import SignalKind
+from site_builder.model.results import Forecast, Nowcast, Reason
+from site_builder.model.series import DAY, WEEKLY, Series, SignalKind
 
 ECHO_DAYS = 4 * WEEKLY
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from multiprocessing.connection import Connection
 
+from site_builder.analysis.jobs import end_with_parent
 from site_builder.analysis.own_table.halves import Delegate
-from site_builder.analysis.workers import end_with_parent
 from site_builder.cli.notes import notes_on_stderr
 from site_builder.methods.rt.apply import estimator_of
 from site_builder.methods.rt.registry import METHODS

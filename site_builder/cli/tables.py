@@ -62,7 +62,7 @@ def report(given: Namespace) -> None:
 def _delegate(file: Path, method: str) -> AbstractContextManager[Delegate]:
     if not (METHODS[method].slow and file.is_file() and file.stat().st_size >= LARGE_FILE_BYTES):
         return nullcontext(afterwards)
-    from site_builder.analysis.workers import cores
+    from site_builder.analysis.jobs import cores
     from site_builder.cli.second_process import second_process
 
     return second_process(method) if cores() > 1 else nullcontext(afterwards)

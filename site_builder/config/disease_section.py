@@ -6,8 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from site_builder.config.section import Section, Text
-from site_builder.model.disease import Disease
-from site_builder.model.profiles import LONGEST_GENERATION_INTERVAL, discretise
+from site_builder.model.disease import LONGEST_GENERATION_INTERVAL, Disease, discretise
 from site_builder.model.series import Floats
 
 

@@ -49,8 +49,7 @@ def _names(stated: dict[str, Any]) -> dict[str, str]:
 def _disease(key: str, stated: dict[str, Any]) -> "Disease":
     import numpy as np
 
-    from site_builder.model.disease import Disease
-    from site_builder.model.profiles import discretise
+    from site_builder.model.disease import Disease, discretise
 
     interval, weights = stated.get("serial_interval"), stated.get("profile", ())
     return Disease(

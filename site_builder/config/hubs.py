@@ -7,7 +7,7 @@ from typing import Any
 
 from site_builder.config.resources import PACKAGE
 from site_builder.model.errors import MonitorError
-from site_builder.model.signal import SignalKind
+from site_builder.model.series import SignalKind
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import get_args
 from site_builder.config.section import unknown
 from site_builder.config.source_section import SourceSection
 from site_builder.model.errors import MonitorError
-from site_builder.model.signal import SignalKind
+from site_builder.model.series import SignalKind
 
 Sections = Mapping[str, SourceSection]
 

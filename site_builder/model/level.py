@@ -5,8 +5,7 @@ from datetime import date
 from enum import StrEnum
 from typing import Literal
 
-from site_builder.model.revisions import Dates
-from site_builder.model.series import Floats
+from site_builder.model.series import Dates, Floats
 
 
 class Level(StrEnum):

@@ -1,16 +1,46 @@
-"""Estimates and forecasts on the calendar: what plots and pages show."""
+"""Nowcasts, estimates and forecasts on the calendar: what plots and pages show."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import IntEnum
 from typing import Literal
 
 import numpy as np
 
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.series import DAY, WEEKLY, Flags, Floats, Integers
-from site_builder.model.signal import CASES, Signal, SignalKind
+from site_builder.model.series import (
+    CASES,
+    DAY,
+    WEEKLY,
+    Flags,
+    Floats,
+    Integers,
+    Series,
+    Signal,
+    SignalKind,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Nowcast:
+    """An entry for each recent report, oldest first. The bounds are those of a 95% interval."""
+
+    region: str
+    dates: tuple[date, ...]
+    reported: Floats
+    median: Floats
+    lower: Floats
+    upper: Floats
+    log_sd: Floats
+
+    def completed(self, series: Series) -> Series:
+        """The series with these medians for its newest counts. It ends where the nowcast does."""
+        cut = series.until(self.dates[-1])
+        days = [(day - cut.start).days for day in self.dates]
+        counts, log_sd = cut.counts.copy(), np.zeros(len(cut.counts))
+        counts[days], log_sd[days] = self.median, self.log_sd
+        return replace(cut, counts=counts, log_sd=log_sd, incomplete_days=0, revisions=None)
+
 
 QUANTILE_LEVELS: Floats = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
 MEDIAN_AND_95 = np.searchsorted(QUANTILE_LEVELS, [0.5, 0.025, 0.975])
@@ -105,3 +135,30 @@ class Forecast:
             (self.reference_date + 7 * week * DAY, median, lower, upper)
             for week, (median, lower, upper) in enumerate(self.quantiles[:, MEDIAN_AND_95], start=1)
         ]
+
+
+def hub_target(kind: SignalKind) -> str:
+    return f"wk inc {kind.removesuffix('s')}"
+
+
+def hubverse_columns(forecasts: Sequence[Forecast]) -> dict[str, np.ndarray]:
+    """A row for each forecast, horizon and quantile."""
+    sizes = [each.quantiles.size for each in forecasts]
+    levels = len(QUANTILE_LEVELS)
+    position = np.concatenate([np.arange(size) for size in [0, *sizes]])
+    horizon = position // levels + 1
+
+    def repeated(values: Sequence[object], dtype: str = "object") -> np.ndarray:
+        return np.repeat(np.array(values, dtype=dtype), sizes or 0)
+
+    reference = repeated([each.reference_date for each in forecasts], "datetime64[D]")
+    return {
+        "reference_date": reference,
+        "target": repeated([hub_target(each.target) for each in forecasts]),
+        "horizon": horizon,
+        "target_end_date": reference + 7 * horizon,
+        "location": repeated([each.region for each in forecasts]),
+        "output_type": repeated(["quantile"] * len(forecasts)),
+        "output_type_id": QUANTILE_LEVELS[position % levels],
+        "value": np.concatenate([[], *(each.quantiles.ravel() for each in forecasts)]),
+    }

@@ -2,13 +2,65 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.model.revisions import Revisions
-from site_builder.model.signal import CASES, Signal
 from site_builder.model.text import Localised
+
+Dates = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True, eq=False)
+class Revisions:
+    """On `published[i]` the value for `dates[i]` became `values[i]`, sorted in that order.
+
+    A release need not repeat what it left unchanged, so `releases` lists every day on which
+    the publisher released, for any region. All days are `datetime64[D]`.
+    """
+
+    published: Dates
+    dates: Dates
+    values: NDArray[np.float64]
+    releases: Dates
+
+    def until(self, day: date) -> "Revisions":
+        """What was published up to and including `day`."""
+        last = np.datetime64(day)
+        known = self.published <= last
+        releases = self.releases[self.releases <= last]
+        return Revisions(self.published[known], self.dates[known], self.values[known], releases)
+
+    def latest(self) -> tuple[Dates, NDArray[np.float64]]:
+        """Each date in order, and its newest value."""
+        dates, newest = np.unique(self.dates[::-1], return_index=True)
+        return dates, self.values[::-1][newest]
+
+
+# Deaths are only forecast: they never give an R.
+SignalKind = Literal[
+    "cases", "admissions", "detections", "emergency-visits", "consultations", "wastewater", "deaths"
+]
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A count, or a rate whose scale says nothing of its noise. Only a rate has a `unit`.
+
+    `delay` is the days from infection; without one, that of the disease's cases holds.
+    `basis` says where the delay comes from.
+    """
+
+    kind: SignalKind = "cases"
+    is_rate: bool = False
+    unit: Localised = field(default_factory=dict)
+    delay: int | None = None
+    basis: Localised = field(default_factory=dict)
+
+
+CASES = Signal()
+
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -6,8 +6,13 @@ from datetime import date, datetime
 from pathlib import Path
 
 from site_builder.analysis.archived_forecasts import BUILDS, FORECASTS
-from site_builder.analysis.fingerprints import fingerprint_of, program_fingerprint
-from site_builder.analysis.job_cache import Content, StoredFile, checksum_of
+from site_builder.analysis.job_cache import (
+    Content,
+    StoredFile,
+    checksum_of,
+    fingerprint_of,
+    program_fingerprint,
+)
 from site_builder.analysis.jobs import JobPool
 from site_builder.config.owner import Config
 from site_builder.model.dataset import STATUS_FILE, Dataset

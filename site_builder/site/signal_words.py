@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from site_builder.config.language import Language
-from site_builder.model.signal import Signal, SignalKind
+from site_builder.model.series import Signal, SignalKind
 from site_builder.model.text import N_
 
 

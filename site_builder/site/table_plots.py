@@ -11,8 +11,7 @@ from site_builder.config.diseases import DatedBy
 from site_builder.config.language import Language, available_languages
 from site_builder.ingest.tables import TableReading
 from site_builder.methods.rt.run import RSeries
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.results import Forecast, Reason
+from site_builder.model.results import Forecast, Nowcast, Reason
 from site_builder.site.plots import render, single
 from site_builder.site.plots.picture import Drawing
 

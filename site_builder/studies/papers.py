@@ -2,7 +2,7 @@
 
 from site_builder.methods.rt.delay import AUSTRIAN_SERIAL_INTERVAL
 from site_builder.methods.rt.run import MethodChoices
-from site_builder.model.profiles import discretise
+from site_builder.model.disease import discretise
 from site_builder.studies.simulation.steps import GENERATION_TIME
 
 

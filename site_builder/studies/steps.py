@@ -7,7 +7,7 @@ import numpy as np
 
 from site_builder.methods.rt.registry import BANDT_EXTRA_DELAY, SINGLE_REGION_METHODS
 from site_builder.methods.rt.run import MethodChoices
-from site_builder.model.profiles import discretise
+from site_builder.model.disease import discretise
 from site_builder.model.series import Floats
 from site_builder.studies.bands import Band, by_infection_day, curves_of
 from site_builder.studies.simulation.steps import GENERATION_TIME, STEPS, step_epidemic

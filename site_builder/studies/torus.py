@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from site_builder.methods.rt import districts
 from site_builder.methods.rt.core import MethodParameters, Panel
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL
+from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.series import DAILY, WEEKLY, Floats
 from site_builder.studies.simulation import torus
 

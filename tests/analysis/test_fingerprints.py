@@ -2,7 +2,7 @@ import threading
 from dataclasses import dataclass
 from functools import cached_property
 
-from site_builder.analysis.fingerprints import fingerprint_of
+from site_builder.analysis.job_cache import fingerprint_of
 
 
 @dataclass

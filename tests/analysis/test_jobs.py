@@ -6,7 +6,7 @@ import uuid
 import numpy as np
 import pytest
 
-from site_builder.analysis import job_cache, jobs, workers
+from site_builder.analysis import job_cache, jobs
 from site_builder.analysis.jobs import JobPool
 from site_builder.model.errors import MonitorError
 from tests.support.builds import heeding_ctrl_c

@@ -9,7 +9,7 @@ from site_builder.analysis.signals import signals_of
 from site_builder.analysis.summaries import disease_summary
 from site_builder.model.dataset import SourceStatus
 from site_builder.model.place import Place
-from site_builder.model.signal import Signal
+from site_builder.model.series import Signal
 
 FRANCE = Place("FR", "country", {"en": "France"}, 1_000_000)
 ADMISSIONS, DETECTIONS = Signal("admissions"), Signal("detections")

@@ -4,8 +4,7 @@ import numpy as np
 
 from site_builder.analysis.outlooks import cases_beside
 from site_builder.model.dataset import Dataset
-from site_builder.model.series import Series
-from site_builder.model.signal import Signal
+from site_builder.model.series import Series, Signal
 
 
 def test_deaths_follow_the_cases_of_their_own_disease():

@@ -10,11 +10,9 @@ from site_builder.analysis.track_record import MOST_OTHER_REGIONS, Subject, subm
 from site_builder.config.diseases import disease_named
 from site_builder.ingest.csv_text import csv_bytes
 from site_builder.model.dataset import Dataset, SourceStatus
-from site_builder.model.hubverse import hubverse_columns
 from site_builder.model.place import Place
-from site_builder.model.results import Forecast
-from site_builder.model.series import DAY
-from site_builder.model.signal import Signal
+from site_builder.model.results import Forecast, hubverse_columns
+from site_builder.model.series import DAY, Signal
 from tests.methods.forecast.counts import daily, waves, weekly_waves
 
 CASES = Subject("rsv", "agency", "cases")

@@ -8,7 +8,7 @@ import pytest
 
 from site_builder.methods.rt.registry import METHODS
 from site_builder.methods.rt.run import MethodChoices, run_method
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
+from site_builder.model.disease import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.series import Series
 
 WINDOWS = range(3, 21)

@@ -10,7 +10,7 @@ import pytest
 
 from site_builder.cli import main
 from site_builder.config.diseases import disease_keys, disease_named
-from site_builder.model.profiles import moments
+from site_builder.model.disease import moments
 
 DOCS = Path(__file__).parents[2] / "docs"
 LINE_LIST = DOCS / "examples/simulated-measles.csv"

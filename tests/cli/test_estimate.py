@@ -6,7 +6,7 @@ import pytest
 
 from site_builder.config.diseases import disease_keys, disease_named
 from site_builder.methods.rt.registry import METHODS
-from site_builder.model.profiles import discretise, moments
+from site_builder.model.disease import discretise, moments
 from tests.support.own_tables import epidemic, table
 
 GROWING = table(epidemic(1.2))

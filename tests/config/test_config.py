@@ -10,8 +10,8 @@ from site_builder.config.place_section import PlaceSection
 from site_builder.config.resources import PACKAGE
 from site_builder.config.source_section import SourceSection
 from site_builder.ingest.tables import TableOptions
+from site_builder.model.disease import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.errors import MonitorError
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
 
 
 @pytest.fixture

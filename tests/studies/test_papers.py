@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from site_builder.methods.rt.registry import METHODS
-from site_builder.model.profiles import moments
+from site_builder.model.disease import moments
 from site_builder.studies import seir, steps
 from site_builder.studies.papers import paper_options
 

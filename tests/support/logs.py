@@ -4,8 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.model.revisions import Revisions
-from site_builder.model.series import WEEKLY, Series
+from site_builder.model.series import WEEKLY, Revisions, Series
 
 MONDAY = np.datetime64("2024-01-01")
 

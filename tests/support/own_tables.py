@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL
+from site_builder.model.disease import COVID_GENERATION_INTERVAL
 
 
 def table(counts, region="A", start="2021-01-04", step=1):

@@ -15,9 +15,8 @@ from site_builder.analysis.own_table.known import known_counts
 from site_builder.config.language import SOURCE_LANGUAGE
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import last_true
-from site_builder.model.nowcast import Nowcast
 from site_builder.model.place import Place
-from site_builder.model.results import Adjustment, Forecast, Reason, unconfirmed_backlogs
+from site_builder.model.results import Adjustment, Forecast, Nowcast, Reason, unconfirmed_backlogs
 from site_builder.model.series import DAY, WEEKLY, Series
 
 WEEKS_LISTED = 4

@@ -9,9 +9,8 @@ import numpy as np
 from site_builder.analysis.own_table.checks import require_known
 from site_builder.config.diseases import DatedBy, default_disease, disease_named
 from site_builder.methods.rt.run import MethodChoices
-from site_builder.model.disease import Disease
+from site_builder.model.disease import LONGEST_GENERATION_INTERVAL, Disease, discretise, moments
 from site_builder.model.errors import MonitorError
-from site_builder.model.profiles import LONGEST_GENERATION_INTERVAL, discretise, moments
 from site_builder.model.series import Floats
 
 

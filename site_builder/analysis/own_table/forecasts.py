@@ -27,8 +27,7 @@ from site_builder.methods.forecast.registry import (
 from site_builder.methods.forecast.run import forecast_cases
 from site_builder.model.disease import Disease
 from site_builder.model.errors import MonitorError
-from site_builder.model.hubverse import hubverse_columns
-from site_builder.model.results import Forecast, Reason
+from site_builder.model.results import Forecast, Reason, hubverse_columns
 from site_builder.model.series import Series
 
 log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from site_builder.ingest.tables.faults import listed
-from site_builder.model.nowcast import Nowcast
+from site_builder.model.results import Nowcast
 from site_builder.model.series import DAILY, Series
 
 log = logging.getLogger(__name__)

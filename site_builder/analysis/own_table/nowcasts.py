@@ -8,8 +8,7 @@ from site_builder.analysis.own_table import not_estimated
 from site_builder.analysis.own_table.columns import Columns, by_region
 from site_builder.methods.nowcast import nowcast
 from site_builder.model.errors import MonitorError
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.results import Reason
+from site_builder.model.results import Nowcast, Reason
 from site_builder.model.series import DAILY, Series
 
 # At least so many of the newest reports are written.

@@ -12,10 +12,9 @@ from site_builder.ingest.example.outlines import tiles
 from site_builder.ingest.sources.gazetteer import built_in_places
 from site_builder.ingest.sources.outlines import state_outlines
 from site_builder.model.dataset import Dataset
+from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.place import Place
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL
-from site_builder.model.series import DAY, Floats, Series
-from site_builder.model.signal import Signal
+from site_builder.model.series import DAY, Floats, Series, Signal
 from site_builder.studies.simulation import reporting
 from site_builder.studies.simulation.renewal import RUN_IN, delay_weights, smooth_random_r
 

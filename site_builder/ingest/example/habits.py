@@ -8,8 +8,7 @@ from datetime import date
 import numpy as np
 from numpy.random import Generator
 
-from site_builder.model.revisions import Revisions
-from site_builder.model.series import DAY, WEEKLY, Floats, Series
+from site_builder.model.series import DAY, WEEKLY, Floats, Revisions, Series
 from site_builder.studies.simulation.reporting import Reporting
 
 SEED = 2020

@@ -13,8 +13,7 @@ from site_builder.ingest.example.germany import GERMANY
 from site_builder.ingest.example.habits import by_week, generator, revised, total, unfinished
 from site_builder.model.dataset import Dataset
 from site_builder.model.place import Place
-from site_builder.model.series import DAY, WEEKLY, Floats, Series
-from site_builder.model.signal import Signal
+from site_builder.model.series import DAY, WEEKLY, Floats, Series, Signal
 from site_builder.studies.simulation.renewal import epidemic
 from site_builder.studies.simulation.reporting import overdispersed
 

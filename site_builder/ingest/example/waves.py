@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import expit
 
 from site_builder.model.dataset import Intervention, InterventionKind
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL, moments
+from site_builder.model.disease import COVID_GENERATION_INTERVAL, moments
 from site_builder.model.series import DAY, Floats
 from site_builder.studies.simulation.renewal import smooth_random_r, stepped_r
 

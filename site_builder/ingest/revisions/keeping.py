@@ -11,8 +11,7 @@ from site_builder.ingest.revisions.logbook import Logbook, logbook_of
 from site_builder.ingest.revisions.night_file import Changes, SeriesKey, packed
 from site_builder.ingest.revisions.shelf import NAME, Shelf
 from site_builder.model.dataset import Dataset
-from site_builder.model.revisions import Revisions
-from site_builder.model.series import Series
+from site_builder.model.series import Revisions, Series
 
 # They are never nowcast, and the districts would be most of the log.
 NOT_KEPT = ("district", "world")

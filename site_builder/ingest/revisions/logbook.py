@@ -9,8 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from site_builder.ingest.revisions.night_file import Changes, SeriesKey
-from site_builder.model.revisions import Dates, Revisions
-from site_builder.model.series import Flags, Floats
+from site_builder.model.series import Dates, Flags, Floats, Revisions
 
 NO_DATES = np.array([], "datetime64[D]")
 EMPTY = Revisions(NO_DATES, NO_DATES, np.array([]), NO_DATES)

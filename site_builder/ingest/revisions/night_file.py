@@ -10,8 +10,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from site_builder.model.revisions import Dates
-from site_builder.model.series import Floats
+from site_builder.model.series import Dates, Floats
 
 
 class SeriesKey(NamedTuple):

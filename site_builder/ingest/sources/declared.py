@@ -18,8 +18,7 @@ from site_builder.model.dataset import Dataset
 from site_builder.model.day_arrays import sum_reported
 from site_builder.model.errors import MonitorError
 from site_builder.model.place import WORLD, Place
-from site_builder.model.revisions import Revisions
-from site_builder.model.series import DAY, Series
+from site_builder.model.series import DAY, Revisions, Series
 
 # Multiplying 0.0102 by 100 must not show in the last digits.
 _DECIMALS = 10

@@ -16,8 +16,7 @@ from site_builder.ingest.tables.cells import CellColumn
 from site_builder.ingest.tables.headers import folded
 from site_builder.ingest.tables.weeks import WeekSystem
 from site_builder.model.day_arrays import carried_forward
-from site_builder.model.revisions import Dates
-from site_builder.model.series import DAY, WEEKLY, Floats
+from site_builder.model.series import DAY, WEEKLY, Dates, Floats
 
 # Incidence has two decimals, so from this value on it gives the population to within 0.5%.
 _PRECISE_INCIDENCE = 1

@@ -11,8 +11,7 @@ from site_builder.ingest.tables.cells import CellColumn
 from site_builder.ingest.tables.faults import check_limit, quoted
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
-from site_builder.model.revisions import Dates
-from site_builder.model.series import DAILY, Floats, Integers
+from site_builder.model.series import DAILY, Dates, Floats, Integers
 from site_builder.model.table_choices import Duplicates
 
 

@@ -8,8 +8,7 @@ from site_builder.ingest.sources.grid import CountGrid
 from site_builder.ingest.sources.gridding import long_grid
 from site_builder.ingest.tables import Table
 from site_builder.ingest.tables.cells import CellColumn
-from site_builder.model.revisions import Dates, Revisions
-from site_builder.model.series import Floats
+from site_builder.model.series import Dates, Floats, Revisions
 
 
 def logged_grid(

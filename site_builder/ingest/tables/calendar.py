@@ -16,8 +16,7 @@ from site_builder.ingest.tables.strata import one_for_each_key
 from site_builder.ingest.tables.table import Table
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
-from site_builder.model.series import DAILY, DAY, WEEKLY, Floats, Integers, Series
-from site_builder.model.signal import CASES, Signal
+from site_builder.model.series import CASES, DAILY, DAY, WEEKLY, Floats, Integers, Series, Signal
 from site_builder.model.text import N_
 
 EPOCH = date(1970, 1, 1)

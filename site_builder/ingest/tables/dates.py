@@ -11,7 +11,7 @@ import numpy as np
 
 from site_builder.ingest.tables.faults import CellError, quoted
 from site_builder.ingest.tables.weeks import WeekNumber, WeekSystem, week_end
-from site_builder.model.revisions import Dates
+from site_builder.model.series import Dates
 from site_builder.model.table_choices import DateOrder
 
 MONTH_NAMES = (

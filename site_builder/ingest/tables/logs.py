@@ -11,8 +11,7 @@ from site_builder.ingest.tables.running_totals import rises
 from site_builder.ingest.tables.table import Table
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
-from site_builder.model.revisions import Revisions
-from site_builder.model.series import Floats, Integers, Series
+from site_builder.model.series import Floats, Integers, Revisions, Series
 from site_builder.model.text import N_
 
 LATER = N_("after the day asked for")

@@ -14,8 +14,7 @@ from site_builder.ingest.tables.faults import listed
 from site_builder.ingest.tables.table import Table
 from site_builder.ingest.tables.week_parts import week_in
 from site_builder.ingest.tables.weeks import WeekNumber, WeekSystem
-from site_builder.model.revisions import Dates
-from site_builder.model.series import WEEKLY
+from site_builder.model.series import WEEKLY, Dates
 from site_builder.model.table_choices import DatesAre
 from site_builder.model.text import N_
 

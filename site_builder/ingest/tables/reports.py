@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from site_builder.ingest.tables.cells import CellColumn
 from site_builder.ingest.tables.facts import LayoutName
 from site_builder.ingest.tables.table import Table
-from site_builder.model.revisions import Dates
-from site_builder.model.series import Floats, Integers
+from site_builder.model.series import Dates, Floats, Integers
 from site_builder.model.table_choices import DatesAre
 
 ONLY_REGION = "all"

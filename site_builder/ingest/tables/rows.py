@@ -22,8 +22,7 @@ from site_builder.ingest.tables.table import Table
 from site_builder.ingest.tables.year_tables import folded_layout, unfolded
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
-from site_builder.model.revisions import Dates
-from site_builder.model.series import Floats
+from site_builder.model.series import Dates, Floats
 from site_builder.model.text import N_
 
 NO_NUMBER = N_("no number")

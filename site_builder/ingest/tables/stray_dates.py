@@ -4,7 +4,7 @@ import numpy as np
 
 from site_builder.ingest.tables.faults import quoted
 from site_builder.model import limits
-from site_builder.model.revisions import Dates
+from site_builder.model.series import Dates
 
 STRAY_DAYS = 3 * 365
 

@@ -18,8 +18,7 @@ from site_builder.ingest.tables.numbers import parse_numbers
 from site_builder.ingest.tables.options import TableOptions
 from site_builder.ingest.tables.weeks import SYSTEMS, WeekSystem
 from site_builder.model.errors import MonitorError
-from site_builder.model.revisions import Dates
-from site_builder.model.series import Flags, Floats
+from site_builder.model.series import Dates, Flags, Floats
 from site_builder.model.table_choices import DateOrder
 
 # A column's name in any case, or its position.

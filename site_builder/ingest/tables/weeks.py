@@ -9,8 +9,7 @@ from typing import Literal
 import numpy as np
 from epiweeks import Week
 
-from site_builder.model.revisions import Dates
-from site_builder.model.series import Integers
+from site_builder.model.series import Dates, Integers
 
 WeekSystem = Literal["iso-week", "mmwr-week"]
 # Year and week.

@@ -27,8 +27,7 @@ from site_builder.methods.forecast.run import ByModel, as_forecast, check_reques
 from site_builder.methods.forecast.tuning import Tuning, tuning_for
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.results import Forecast, Reason
-from site_builder.model.series import DAY, WEEK, Floats, Series
-from site_builder.model.signal import Signal
+from site_builder.model.series import DAY, WEEK, Floats, Series, Signal
 
 # The cases lead only if they cover most of the delay, and are not a handful.
 FEWEST_CASE_DAYS, FEWEST_CASES = 6 * WEEK, 20

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from site_builder.methods.rt.rates import rounding_step
-from site_builder.model.series import WEEK, Series
-from site_builder.model.signal import CASES
+from site_builder.model.series import CASES, WEEK, Series
 
 # The highest value of a rate becomes a count between these two.
 COARSEST, FINEST = 20, 1e4

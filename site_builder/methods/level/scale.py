@@ -14,8 +14,7 @@ from site_builder.methods.level.seasons import (
     weekly_values,
 )
 from site_builder.model.level import LevelScale, NoLevel, Season
-from site_builder.model.revisions import Dates
-from site_builder.model.series import WEEKLY, Floats, Series
+from site_builder.model.series import WEEKLY, Dates, Floats, Series
 
 PERCENTILES = (25, 50, 75, 90)
 # Thresholds lie at least this factor apart, so that a flat series' noise is no wave.

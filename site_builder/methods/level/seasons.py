@@ -7,8 +7,7 @@ import numpy as np
 
 from site_builder.model.day_arrays import sum_reported
 from site_builder.model.level import Season
-from site_builder.model.revisions import Dates
-from site_builder.model.series import WEEKLY, Flags, Floats, Series
+from site_builder.model.series import WEEKLY, Dates, Flags, Floats, Series
 
 YEAR = 52
 MOST_SEASONS = 10

@@ -8,10 +8,8 @@ import numpy as np
 
 from site_builder.methods.nowcast.development import Development, develop
 from site_builder.methods.nowcast.triangle import TODAY, triangle_of
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.results import Reason
-from site_builder.model.revisions import Dates
-from site_builder.model.series import Series
+from site_builder.model.results import Nowcast, Reason
+from site_builder.model.series import Dates, Series
 
 
 def nowcast(series: Sequence[Series]) -> list[Nowcast | Reason]:

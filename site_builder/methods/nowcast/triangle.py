@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from site_builder.model.day_arrays import placed
-from site_builder.model.revisions import Revisions
-from site_builder.model.series import DAY, WEEKLY, Floats, Integers, Series
+from site_builder.model.series import DAY, WEEKLY, Floats, Integers, Revisions, Series
 
 # Long enough to bridge a publisher's pause of half a year.
 DAYS = 64 * WEEKLY

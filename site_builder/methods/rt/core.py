@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL
+from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.results import AdjustmentKind, Reason
 from site_builder.model.series import Flags, Floats, Integers
 

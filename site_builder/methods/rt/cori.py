@@ -12,7 +12,7 @@ from site_builder.methods.rt.core import (
     window_sum,
 )
 from site_builder.methods.rt.daily import daily_reasons, known_infectiousness, without_negatives
-from site_builder.model.profiles import moments
+from site_builder.model.disease import moments
 from site_builder.model.results import Reason
 from site_builder.model.series import Floats
 

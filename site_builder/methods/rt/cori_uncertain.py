@@ -14,7 +14,7 @@ from scipy.special import gammainc, ndtr, ndtri, polygamma
 from site_builder.methods.rt import cori
 from site_builder.methods.rt.core import Estimate, MethodParameters, Panel, masked, window_sum
 from site_builder.methods.rt.daily import without_negatives
-from site_builder.model.profiles import LONGEST_INTERVAL, discretise, moments
+from site_builder.model.disease import LONGEST_INTERVAL, discretise, moments
 from site_builder.model.results import Reason
 from site_builder.model.series import Floats
 

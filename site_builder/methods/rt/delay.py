@@ -7,7 +7,7 @@ from scipy.linalg import expm
 from scipy.special import gammainc
 
 from site_builder.methods.rt.core import infectiousness, window_sum
-from site_builder.model.profiles import discretise
+from site_builder.model.disease import discretise
 from site_builder.model.series import Floats
 
 # Shape and rate of two gamma distributions.

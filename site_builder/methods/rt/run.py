@@ -11,7 +11,7 @@ from site_builder.methods.rt.apply import apply_method
 from site_builder.methods.rt.core import MethodParameters, Panel, Reasons
 from site_builder.methods.rt.rates import rounding_step
 from site_builder.methods.rt.registry import METHODS, Method
-from site_builder.model.profiles import COVID_DELAY, COVID_GENERATION_INTERVAL
+from site_builder.model.disease import COVID_DELAY, COVID_GENERATION_INTERVAL
 from site_builder.model.results import Adjustment, Reason
 from site_builder.model.series import DAILY, DAY, Floats, Series
 

@@ -9,11 +9,9 @@ import numpy as np
 from site_builder.analysis.headline import has_incidence
 from site_builder.config.language import Language
 from site_builder.model.dataset import Intervention
-from site_builder.model.nowcast import Nowcast
 from site_builder.model.place import Place
-from site_builder.model.results import Timeline
-from site_builder.model.series import DAY, WEEKLY, Floats
-from site_builder.model.signal import Signal
+from site_builder.model.results import Nowcast, Timeline
+from site_builder.model.series import DAY, WEEKLY, Floats, Signal
 from site_builder.site.pages.encoding import Files, json_bytes, json_numbers, significant
 from site_builder.site.plots.markers import label
 from site_builder.site.plots.periods import between

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from site_builder.analysis.fingerprints import Fingerprinted
+from site_builder.analysis.job_cache import Fingerprinted
 from site_builder.config.language import Language
 from site_builder.config.owner import Config
 from site_builder.model.text import Localised

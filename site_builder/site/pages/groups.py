@@ -7,17 +7,16 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.fingerprints import fingerprint_of
 from site_builder.analysis.headline import TrendCategory, has_incidence
 from site_builder.analysis.history import WeeklyHistory, filled_up, history_of, week_ends
+from site_builder.analysis.job_cache import fingerprint_of
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.analysis.weekly import per_100_000
 from site_builder.config.language import Language
 from site_builder.model.dataset import SourceStatus
 from site_builder.model.place import Place
-from site_builder.model.series import DAY, Floats
-from site_builder.model.signal import SignalKind
+from site_builder.model.series import DAY, Floats, SignalKind
 from site_builder.model.text import Localised
 from site_builder.site.pages.addresses import Addresses, map_file
 from site_builder.site.pages.encoding import Files, json_bytes, json_numbers, significant

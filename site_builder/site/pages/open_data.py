@@ -8,8 +8,7 @@ from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.language import SOURCE_LANGUAGE, Language
 from site_builder.model.dataset import STATUS_FILE
-from site_builder.model.hubverse import hubverse_columns
-from site_builder.model.results import Forecast
+from site_builder.model.results import Forecast, hubverse_columns
 from site_builder.site.pages import columns
 from site_builder.site.pages.columns import FORECASTS, HEADLINES, SIGNALS, DataColumn
 from site_builder.site.pages.data_package import PACKAGE_FILE, data_package

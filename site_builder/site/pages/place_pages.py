@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from site_builder.analysis.fingerprints import Fingerprinted
+from site_builder.analysis.job_cache import Fingerprinted
 from site_builder.analysis.summaries import PlaceSummary
 from site_builder.model.place import Place
 from site_builder.site.pages import addresses

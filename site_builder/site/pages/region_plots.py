@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from site_builder.analysis.summaries import DiseaseSummary, ForecastWithData
 from site_builder.config.language import Language
 from site_builder.model.results import Forecast
-from site_builder.model.signal import SignalKind
+from site_builder.model.series import SignalKind
 from site_builder.site.pages.addresses import plot_file, views_of
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.frame import Frame

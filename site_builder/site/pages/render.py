@@ -12,8 +12,8 @@ from markupsafe import Markup
 from site_builder.analysis.headline import TrendCategory
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
+from site_builder.model.disease import moments
 from site_builder.model.level import Level
-from site_builder.model.profiles import moments
 from site_builder.site.pages import addresses, badges, rows, sketches, words
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.filters import filters_of

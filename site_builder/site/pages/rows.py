@@ -12,8 +12,7 @@ from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.methods.level import weekly_values
 from site_builder.model.level import Level
 from site_builder.model.place import Place
-from site_builder.model.series import Series
-from site_builder.model.signal import SignalKind
+from site_builder.model.series import Series, SignalKind
 from site_builder.site.pages.addresses import Addresses
 
 # Weekly counts per 100,000 at which the map's colour changes.

@@ -7,8 +7,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.model.day_arrays import placed
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.results import Timeline
+from site_builder.model.results import Nowcast, Timeline
 from site_builder.model.series import WEEKLY, Flags, Floats, Integers
 from site_builder.site.plots.marks import bin_means, runs
 

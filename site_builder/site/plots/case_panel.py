@@ -4,8 +4,7 @@ import numpy as np
 
 from site_builder.config.language import Language
 from site_builder.model.results import AdjustmentKind, Timeline
-from site_builder.model.series import Floats
-from site_builder.model.signal import Signal
+from site_builder.model.series import Floats, Signal
 from site_builder.model.text import N_
 from site_builder.site.plots import axes, columns, marks, text, theme
 from site_builder.site.plots.axes import AxisScale, Calendar

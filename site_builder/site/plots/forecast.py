@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from site_builder.config.language import Language
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.results import QUANTILE_LEVELS, Forecast
+from site_builder.model.results import QUANTILE_LEVELS, Forecast, Nowcast
 from site_builder.model.series import DAY, WEEKLY, Floats, Series
 from site_builder.model.text import N_
 from site_builder.site.plots import axes, case_panel, columns, frame, marks, render, theme

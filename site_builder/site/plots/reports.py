@@ -6,8 +6,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.model.day_arrays import placed, sum_reported
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.results import Timeline
+from site_builder.model.results import Nowcast, Timeline
 from site_builder.model.series import DAY, WEEKLY, Floats, Series
 
 

@@ -10,8 +10,7 @@ from site_builder.config.diseases import DatedBy
 from site_builder.config.language import Language
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import placed
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.results import Forecast, Timeline
+from site_builder.model.results import Forecast, Nowcast, Timeline
 from site_builder.model.series import DAY, WEEKLY, Series
 from site_builder.site.plots import axes, case_panel, columns, frame
 from site_builder.site.plots.axes import AxisScale, Calendar

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy.special import expit
 
 from site_builder.methods.rt.core import infectiousness
-from site_builder.model.profiles import moments
+from site_builder.model.disease import moments
 from site_builder.model.series import Floats
 from site_builder.studies.simulation.renewal import Epidemic
 

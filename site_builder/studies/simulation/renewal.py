@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammainc
 
-from site_builder.model.profiles import COVID_DELAY, COVID_GENERATION_INTERVAL
+from site_builder.model.disease import COVID_DELAY, COVID_GENERATION_INTERVAL
 from site_builder.model.series import Floats
 
 DELAY_SD = 3.0

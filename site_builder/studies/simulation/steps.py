@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from site_builder.model.profiles import discretise
+from site_builder.model.disease import discretise
 from site_builder.studies.simulation.renewal import RUN_IN, Epidemic, renew, stepped_r
 
 # The report's generation time: a gamma distribution with mean 6.6 days and variance 1.5.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL
+from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.series import Floats, Integers
 
 SIDE = 20

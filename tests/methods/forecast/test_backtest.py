@@ -8,8 +8,7 @@ from site_builder.methods.forecast.backtest import backtest_cases, backtest_deat
 from site_builder.methods.forecast.record import ForecastRecord, PastForecasts, combined, record_of
 from site_builder.methods.forecast.run import forecast_cases
 from site_builder.methods.rt.run import MethodChoices
-from site_builder.model.series import DAY
-from site_builder.model.signal import Signal
+from site_builder.model.series import DAY, Signal
 from tests.methods.forecast.counts import daily, waves, weekly, weekly_waves
 
 WAVES = daily(waves(200))

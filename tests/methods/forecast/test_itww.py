@@ -7,7 +7,7 @@ import pytest
 from site_builder.methods.forecast.itww import Posterior, forecast_areas, simulate
 from site_builder.methods.forecast.run import forecast_cases
 from site_builder.methods.rt.run import MethodChoices
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
+from site_builder.model.disease import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.results import Reason
 from tests.methods.forecast.counts import MEDIAN, MONDAY, daily, districts, weekly
 

@@ -12,8 +12,7 @@ from site_builder.methods.forecast.fits import FITTED_SEASONS, fitted_file, seas
 from site_builder.methods.forecast.learned import predict
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.results import Forecast
-from site_builder.model.series import DAY
-from site_builder.model.signal import Signal
+from site_builder.model.series import DAY, Signal
 from tests.methods.forecast.counts import LOWER, MEDIAN, UPPER, weekly, weekly_waves
 
 INFLUENZA = disease_named("influenza")

@@ -7,8 +7,7 @@ import pytest
 from site_builder.methods.level import level_scale, seasons_of, weekly_values
 from site_builder.methods.level.moving_epidemic import thresholds
 from site_builder.model.level import Level, LevelScale
-from site_builder.model.series import WEEKLY, Series
-from site_builder.model.signal import Signal
+from site_builder.model.series import WEEKLY, Series, Signal
 
 ADMISSIONS, DETECTIONS = Signal("admissions"), Signal("detections")
 RATE = Signal("wastewater", is_rate=True)

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from site_builder.methods.nowcast import best_known, nowcast
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.series import DAILY, WEEKLY
-from site_builder.model.signal import Signal
+from site_builder.model.results import Nowcast
+from site_builder.model.series import DAILY, WEEKLY, Signal
 from tests.support.logs import logged
 
 

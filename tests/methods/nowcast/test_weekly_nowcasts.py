@@ -5,7 +5,7 @@ import pytest
 
 from site_builder.methods.nowcast import best_known, nowcast
 from site_builder.model.results import Reason
-from site_builder.model.signal import Signal
+from site_builder.model.series import Signal
 from tests.support.logs import weekly_log
 
 RATE = Signal("wastewater", is_rate=True)

@@ -9,7 +9,7 @@ from scipy import optimize, special
 
 from site_builder.methods.rt import cori_uncertain, systrom
 from site_builder.methods.rt.run import MethodChoices, run_method
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL, moments
+from site_builder.model.disease import COVID_GENERATION_INTERVAL, moments
 from site_builder.model.series import Series
 from site_builder.studies.simulation.reporting import KINDS
 

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from site_builder.methods.rt.run import MethodChoices, run_method
-from site_builder.model.profiles import discretise
+from site_builder.model.disease import discretise
 from site_builder.model.series import Series
 
 FOLDER = Path(__file__).parent / "epiestim"

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from site_builder.methods.rt.districts import MIN_REGIONS
 from site_builder.methods.rt.registry import METHODS
 from site_builder.methods.rt.run import MethodChoices, run_method
+from site_builder.model.disease import discretise
 from site_builder.model.limits import MAX_COUNT
-from site_builder.model.profiles import discretise
 from site_builder.model.results import Reason
 from site_builder.model.series import WEEKLY, Series
 

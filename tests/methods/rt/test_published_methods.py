@@ -11,7 +11,7 @@ from scipy import optimize, stats
 from site_builder.methods.rt.daily import without_negatives
 from site_builder.methods.rt.run import MethodChoices, run_method
 from site_builder.methods.rt.wallinga_lipsitch import fit_growth
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
+from site_builder.model.disease import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.results import Reason
 from site_builder.model.series import Series
 

@@ -9,10 +9,9 @@ import pytest
 from site_builder.methods.rt.rates import case_size, rounding_step
 from site_builder.methods.rt.registry import METHODS, SINGLE_REGION_METHODS
 from site_builder.methods.rt.run import MethodChoices, run_method
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL
+from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.results import Reason
-from site_builder.model.series import WEEKLY, Series
-from site_builder.model.signal import Signal
+from site_builder.model.series import WEEKLY, Series, Signal
 
 RATE = Signal(is_rate=True)
 WAVE = np.random.default_rng(0).poisson(300 * np.exp(np.sin(np.arange(90) / 14))).astype(float)

@@ -5,8 +5,7 @@ import numpy as np
 import pandas as pd
 
 from site_builder.ingest.csv_text import csv_bytes
-from site_builder.model.hubverse import hubverse_columns
-from site_builder.model.results import Forecast
+from site_builder.model.results import Forecast, hubverse_columns
 from tests.support.sites import Html, build
 
 SUNDAYS = [date(2021, 1, 3) + timedelta(weeks=week) for week in range(20)]

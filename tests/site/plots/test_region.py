@@ -8,10 +8,8 @@ from hypothesis.extra.numpy import arrays
 from PIL import Image
 
 from site_builder.model.dataset import Intervention
-from site_builder.model.nowcast import Nowcast
-from site_builder.model.results import Adjustment
-from site_builder.model.series import DAY
-from site_builder.model.signal import Signal
+from site_builder.model.results import Adjustment, Nowcast
+from site_builder.model.series import DAY, Signal
 from site_builder.site.plots import theme
 from site_builder.site.plots.picture import REGION_HEIGHT, REGION_WIDTH
 from site_builder.site.plots.region import region_pictures

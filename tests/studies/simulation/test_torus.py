@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from site_builder.methods.rt.core import infectiousness
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL
+from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.studies.simulation import torus
 
 

@@ -13,8 +13,7 @@ from site_builder.methods.forecast.learned.weekly_table import (
 )
 from site_builder.methods.forecast.predictors import USUAL_ROUGHNESS, fading_mean
 from site_builder.model.day_arrays import bridged
-from site_builder.model.disease import Disease
-from site_builder.model.profiles import moments
+from site_builder.model.disease import Disease, moments
 from site_builder.model.series import Flags, Floats
 
 # Added to each count before the logarithm, so that small counts say little.

@@ -9,7 +9,7 @@ from site_builder.methods.rt.trend.cleaning import CleanedReports
 from site_builder.methods.rt.trend.episodes import Episode
 from site_builder.methods.rt.trend.outbreak_fit import fit_log_r
 from site_builder.model.day_arrays import carried_forward
-from site_builder.model.profiles import moments
+from site_builder.model.disease import moments
 from site_builder.model.series import WEEK, Flags, Floats
 
 # The growth per generation of the unseen cases that may have come before an episode.

@@ -23,7 +23,7 @@ from site_builder.methods.rt.trend.imports import local_share
 from site_builder.methods.rt.trend.renewal import Renewal, renewal_of
 from site_builder.methods.rt.trend.turn_windows import with_turns
 from site_builder.methods.rt.trend.weeks import stretches
-from site_builder.model.profiles import moments
+from site_builder.model.disease import moments
 from site_builder.model.results import AdjustmentKind, Reason
 from site_builder.model.series import WEEK, Flags, Floats
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from site_builder.methods.rt.normal import chance_below
-from site_builder.model.profiles import moments
+from site_builder.model.disease import moments
 from site_builder.model.series import WEEK, Floats
 
 # A window's days, and those after it that it also speaks for.

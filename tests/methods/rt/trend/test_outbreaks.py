@@ -7,7 +7,7 @@ from scipy.stats import multivariate_normal
 from site_builder.methods.rt import trend
 from site_builder.methods.rt.core import MethodParameters
 from site_builder.methods.rt.trend import outbreak_fit
-from site_builder.model.profiles import discretise
+from site_builder.model.disease import discretise
 from site_builder.model.results import Reason
 from site_builder.studies.simulation.outbreaks import outbreak
 from site_builder.studies.simulation.renewal import renew, stepped_r

@@ -6,7 +6,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from site_builder.methods.rt import trend
 from site_builder.methods.rt.core import MethodParameters
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise
+from site_builder.model.disease import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.results import Reason
 
 PROFILES = {

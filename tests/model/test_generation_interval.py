@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from site_builder.model.disease import COVID_GENERATION_INTERVAL, discretise, moments
 from site_builder.model.errors import MonitorError
-from site_builder.model.profiles import COVID_GENERATION_INTERVAL, discretise, moments
 
 
 def test_the_default_profile_sums_to_one():
