@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,7 +49,7 @@ class Signal:
     """A count, or a rate whose scale says nothing of its noise. Only a rate has a `unit`.
 
     `delay` is the days from infection; without one, that of the disease's cases holds.
-    `basis` says where the delay comes from.
+    `basis` says where the delay comes from. A share has a `whole`, such as 100 for per cent.
     """
 
     kind: SignalKind = "cases"
@@ -57,6 +57,7 @@ class Signal:
     unit: Localised = field(default_factory=dict)
     delay: int | None = None
     basis: Localised = field(default_factory=dict)
+    whole: float | None = None
 
 
 CASES = Signal()
@@ -72,6 +73,18 @@ WEEK = 7
 DAILY, WEEKLY = 1, WEEK
 # The source of a user's own table.
 OWN_SOURCE = "own"
+# The group of a series that counts everyone.
+TOTAL = ""
+
+
+class SeriesKey(NamedTuple):
+    """What tells one series from all others. A `group` is a stratum such as an age band."""
+
+    place: str
+    disease: str
+    signal: SignalKind
+    source: str
+    group: str = TOTAL
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +114,16 @@ class Series:
     in_hindsight: bool = False
     # Whose reports these are, where a source has several streams to choose from.
     stream: Localised = field(default_factory=dict)
+    group: str = TOTAL
+    # The tests behind the counts, by day like `counts`.
+    tests: Floats | None = None
+    # The people whom it counts among, and their calendar of holidays, such as `DE-BY`.
+    population: int | None = None
+    holidays: str | None = None
+
+    @property
+    def key(self) -> SeriesKey:
+        return SeriesKey(self.region, self.disease, self.signal.kind, self.source, self.group)
 
     @property
     def end(self) -> date:
@@ -148,6 +171,7 @@ class Series:
             start=first.item(),
             counts=counts,
             imported=None,
+            tests=None,
             log_sd=None,
             revisions=known,
             ends_unfinished=bool(dates[-1] > known.published[known.dates == dates[-1]].max()),
@@ -158,5 +182,6 @@ class Series:
             self,
             counts=self.counts[days],
             imported=None if self.imported is None else self.imported[days],
+            tests=None if self.tests is None else self.tests[days],
             log_sd=None if self.log_sd is None else self.log_sd[days],
         )

@@ -84,7 +84,7 @@ def test_a_lost_worker_is_a_message_for_its_job_and_for_later_ones(tmp_path):
 
 
 def test_ctrl_c_ends_a_running_job_and_those_that_wait(tmp_path, monkeypatch):
-    monkeypatch.setattr(workers, "MOST_WORKERS", 1)
+    monkeypatch.setattr(jobs, "MOST_WORKERS", 1)
     with heeding_ctrl_c(), JobPool(tmp_path) as pool:
         running = pool.submit(signal.raise_signal, signal.SIGINT)
         for job in (running, pool.submit(abs, -1)):
