@@ -10,7 +10,7 @@ from scipy.special import gammaincc
 from site_builder.analysis.job_cache import fingerprint_of
 from site_builder.analysis.precision import usual_widths
 from site_builder.analysis.weekly import rolling_weeks
-from site_builder.methods.level import level_scale
+from site_builder.methods.levels import level_scale
 from site_builder.methods.nowcast import best_known, nowcast
 from site_builder.methods.rt.pooling import chain_linked
 from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, RSeries, panel_of, run_method

@@ -9,7 +9,7 @@ import numpy as np
 
 from site_builder.analysis.headline import TrendCategory
 from site_builder.analysis.summaries import DiseaseSummary
-from site_builder.methods.level import weekly_values
+from site_builder.methods.levels import weekly_values
 from site_builder.model.level import Level
 from site_builder.model.place import Place
 from site_builder.model.series import Series, SignalKind

@@ -10,7 +10,7 @@ import numpy as np
 from site_builder.analysis.estimates import EstimatedSeries
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
-from site_builder.methods.level import seasons_of, weekly_values
+from site_builder.methods.levels import seasons_of, weekly_values
 from site_builder.model.level import Level, LevelScale, Season
 from site_builder.model.results import MEDIAN_AND_95, Forecast
 from site_builder.model.series import DAY, WEEKLY, Floats

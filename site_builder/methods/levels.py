@@ -1,20 +1,118 @@
-"""Which part of a series' past can carry a level, and the thresholds that it gives."""
+"""How much is going round, and where the season stands: each series against its own past."""
 
+from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 
-from site_builder.methods.level import moving_epidemic
-from site_builder.methods.level.seasons import (
-    MOST_SEASONS,
-    YEAR,
-    cut_into_seasons,
-    has_one_wave_a_year,
-    is_disrupted,
-    weekly_values,
-)
+from site_builder.model.day_arrays import sum_reported
 from site_builder.model.level import LevelScale, NoLevel, Season
-from site_builder.model.series import WEEKLY, Dates, Floats, Series
+from site_builder.model.series import WEEKLY, Dates, Flags, Floats, Series
+
+YEAR = 52
+MOST_SEASONS = 10
+# The measures against the pandemic suppressed or shifted every seasonal wave. A season whose middle
+# lies here is 2020/21 or 2021/22 in the north, and 2020 or 2021 in the south.
+DISRUPTED = np.array(["2020-05-01", "2022-05-01"], "datetime64[D]")
+# Of the mean resultant length: 0 for a year without a wave, 1 for one whose cases share one week.
+LEAST_CONCENTRATION = 0.35
+
+
+def weekly_values(series: Series) -> tuple[Dates, Floats]:
+    """Each week's last day, counted back from the series' end, and its total or a rate's mean."""
+    weeks = len(series.counts) // WEEKLY
+    days = series.counts[len(series.counts) - weeks * WEEKLY :].reshape(weeks, WEEKLY)
+    values = np.maximum(sum_reported(days, axis=1), 0)
+    if series.signal.is_rate:
+        values /= np.maximum(np.isfinite(days).sum(axis=1), 1)
+    return np.datetime64(series.end) - WEEKLY * np.arange(weeks)[::-1], values
+
+
+def seasons_of(series: Series) -> list[Season]:
+    """Oldest first. The first and the last may be partial."""
+    ends, values = weekly_values(series)
+    return cut_into_seasons(ends, values) if len(ends) else []
+
+
+def cut_into_seasons(ends: Dates, values: Floats) -> list[Season]:
+    month = _trough_month(*_usual_year(ends, values))
+    first, last = (day.year - (day.month < month) for day in ends[[0, -1]].tolist())
+    starts = [date(year, month, 1) for year in range(first, last + 2)]
+    days = np.array(starts, "datetime64[D]")
+    spans = pairwise(np.searchsorted(ends, days))
+    disrupted = is_disrupted(days + YEAR // 2 * WEEKLY)
+    return [
+        Season(starts[at], ends[begin:end], values[begin:end], bool(disrupted[at]))
+        for at, (begin, end) in enumerate(spans)
+    ]
+
+
+def has_one_wave_a_year(ends: Dates, values: Floats) -> bool:
+    """False in much of the tropics, where waves come twice a year or at any time."""
+    angles, shares = _usual_year(ends, values)
+    return bool(abs(shares @ np.exp(1j * angles)) >= LEAST_CONCENTRATION)
+
+
+def is_disrupted(days: Dates) -> Flags:
+    return np.asarray((days >= DISRUPTED[0]) & (days < DISRUPTED[1]))
+
+
+def _usual_year(ends: Dates, values: Floats) -> tuple[Floats, Floats]:
+    """Each week's angle in the year, and shares that sum to 1 and give large years equal weight."""
+    # Whole years from the first week, so that the result holds for a year at a time.
+    years = max(len(ends) // YEAR, 1)
+    days = ends[: years * YEAR].reshape(years, -1)
+    known = np.nan_to_num(values[: years * YEAR]).reshape(years, -1)
+    usual = known.any(axis=1) & ~is_disrupted(days[:, days.shape[1] // 2])
+    kept = np.flatnonzero(usual | ~usual.any())[-MOST_SEASONS:]
+    totals = known[kept].sum(axis=1, keepdims=True)
+    shares = known[kept] / (np.maximum(totals, totals.mean() / 4) + np.finfo(float).tiny)
+    angles = 2 * np.pi * days[kept].astype(float) / 365.2425
+    return angles.ravel(), shares.ravel() / (shares.sum() or 1)
+
+
+def _trough_month(angles: Floats, shares: Floats) -> int:
+    """The month on whose first day the surrounding months are quietest."""
+    months = 2 * np.pi * np.arange(12)[:, None] / 12
+    return int(np.argmin(np.exp(3 * np.cos(angles - months)) @ shares)) + 1
+
+
+VALUES_IN_ALL = 30
+# The epidemic ends where one more week would add less than this share of the season.
+LEAST_WEEKLY_SHARE = 0.028
+Z_EPIDEMIC = 1.645
+# One-sided 40%, 90% and 97.5%.
+Z_INTENSITY = np.array([-0.253, 1.282, 1.960])
+
+
+def thresholds(seasons: Sequence[Floats]) -> Floats:
+    """The epidemic threshold and the three of intensity. No season may be empty or all zero."""
+    each = round(VALUES_IN_ALL / len(seasons))
+    inside, outside = zip(*map(_split, seasons), strict=True)
+    peaks = np.log(_highest([weeks[weeks > 0] for weeks in inside], each))
+    quiet = _highest(outside, each)
+    epidemic = quiet.mean() + Z_EPIDEMIC * quiet.std() if len(quiet) else np.exp(peaks.min())
+    return np.array([epidemic, *np.exp(peaks.mean() + Z_INTENSITY * peaks.std())])
+
+
+def _split(season: Floats) -> tuple[Floats, Floats]:
+    """The weeks of the epidemic, which is the run that holds the most cases, and the others."""
+    total = np.concatenate([[0], np.cumsum(season)]) / season.sum()
+    begins = np.arange(len(season))
+    # Row k holds the share of the k + 1 weeks from each week on.
+    shares = total[np.minimum(begins + begins[:, None] + 1, len(season))] - total[begins]
+    gains = np.diff(shares.max(axis=1), append=1)
+    # One weak week between two strong ones does not end the epidemic.
+    last = int(np.argmax((gains + np.append(gains[1:], 0)) / 2 < LEAST_WEEKLY_SHARE))
+    begin = int(shares[last].argmax())
+    inside = (begins >= begin) & (begins <= begin + last)
+    return season[inside], season[~inside]
+
+
+def _highest(seasons: Sequence[Floats], each: int) -> Floats:
+    return np.concatenate([np.sort(weeks)[-each:] for weeks in seasons])
+
 
 PERCENTILES = (25, 50, 75, 90)
 # Thresholds lie at least this factor apart, so that a flat series' noise is no wave.
@@ -76,7 +174,7 @@ def _from_seasons(seasons: list[Season], last_year: Floats, tested: bool) -> Lev
         calm = seasons[-1].disrupted or seasons[-2].disrupted
         if _is_out_of_range(last_year, peaks[-alike:], calm):
             return "changed-testing"
-    return LevelScale(_spread(moving_epidemic.thresholds(past)), len(past))
+    return LevelScale(_spread(thresholds(past)), len(past))
 
 
 def _covers_its_wave(season: Season) -> bool:
@@ -127,3 +225,6 @@ def _spread(limits: Floats) -> tuple[float, float, float, float]:
     high = max(high, LEAST_STEP * moderate)
     low = min(max(low, moderate / 20), moderate / LEAST_STEP)
     return low, moderate, high, max(very_high, LEAST_STEP * high)
+
+
+__all__ = ["level_scale", "seasons_of", "weekly_values"]

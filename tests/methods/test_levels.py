@@ -4,8 +4,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from site_builder.methods.level import level_scale, seasons_of, weekly_values
-from site_builder.methods.level.moving_epidemic import thresholds
+from site_builder.methods.levels import level_scale, seasons_of, thresholds, weekly_values
 from site_builder.model.level import Level, LevelScale
 from site_builder.model.series import WEEKLY, Series, Signal
 
