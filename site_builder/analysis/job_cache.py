@@ -22,7 +22,7 @@ from importlib import metadata
 from itertools import accumulate
 from pathlib import Path
 
-from site_builder.config.resources import PACKAGE, STATIC, TEMPLATES
+from site_builder.config import PACKAGE, STATIC, TEMPLATES
 
 PLAIN = frozenset({str, int, float, bool, bytes, tuple, list, dict, type(None)})
 

@@ -15,7 +15,7 @@ from site_builder.cli.progress import TerminalProgress
 from site_builder.cli.server import site_server
 from site_builder.cli.table_flags import table_options
 from site_builder.config.owner import Config, load_config, web_address
-from site_builder.config.section import unknown
+from site_builder.config.sections import unknown
 from site_builder.ingest.gather import DataChoice
 from site_builder.methods.forecast.registry import MODELS
 from site_builder.model.errors import MonitorError

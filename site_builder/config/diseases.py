@@ -4,7 +4,7 @@ import functools
 import tomllib
 from typing import TYPE_CHECKING, Any, Literal
 
-from site_builder.config.resources import PACKAGE
+from site_builder.config import PACKAGE
 from site_builder.model.errors import MonitorError
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from site_builder.config.resources import PACKAGE
+from site_builder.config import PACKAGE
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import SignalKind
 

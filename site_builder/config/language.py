@@ -12,7 +12,7 @@ from babel import Locale, dates, numbers
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 
-from site_builder.config.resources import CATALOGUES
+from site_builder.config import CATALOGUES
 from site_builder.model.text import Localised
 
 SOURCE_LANGUAGE = "en"

@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 from pydantic import AfterValidator, Field, model_validator
 
 from site_builder.config.language import SOURCE_LANGUAGE
-from site_builder.config.section import SafeName, Section, Text
+from site_builder.config.sections import SafeName, Section, Text
 from site_builder.model.series import DAILY, WEEKLY, Signal, SignalKind
 from site_builder.model.source import Pause, Rhythm, Source
 from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, Thousands

@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from site_builder.config.owner import Config
-from site_builder.config.section import unknown
+from site_builder.config.sections import unknown
 from site_builder.ingest import as_of
 from site_builder.ingest.configured import as_configured
 from site_builder.ingest.download.cache import Runner, run_now

@@ -124,7 +124,7 @@ class Dataset:
     deaths: list[Series] = field(default_factory=list)
     interventions: dict[str, list[Intervention]] = field(default_factory=dict)
     official_r: PublishedR | None = None
-    district_outlines: dict[str, Outline] = field(default_factory=dict)
+    outlines: dict[str, Outline] = field(default_factory=dict)
     # The Ilmenau site's name for a series, by (source, region): `US_JHU`, `Germany_Bayern_RKI`.
     ilmenau_names: dict[tuple[str, str], str] = field(default_factory=dict)
     # Oddities that the owner should hear of, such as an unknown district id.

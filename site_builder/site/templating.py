@@ -2,8 +2,8 @@
 
 from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined
 
+from site_builder.config import STATIC, TEMPLATES
 from site_builder.config.language import Language
-from site_builder.config.resources import STATIC, TEMPLATES
 from site_builder.model.results import Forecast
 
 

@@ -4,10 +4,9 @@ from dataclasses import fields
 import pytest
 from numpy.testing import assert_allclose
 
-from site_builder.config.disease_section import DiseaseSection
+from site_builder.config import PACKAGE
 from site_builder.config.owner import load_config
-from site_builder.config.place_section import PlaceSection
-from site_builder.config.resources import PACKAGE
+from site_builder.config.sections import DiseaseSection, PlaceSection
 from site_builder.config.source_section import SourceSection
 from site_builder.ingest.tables import TableOptions
 from site_builder.model.disease import COVID_GENERATION_INTERVAL, discretise

@@ -5,9 +5,9 @@ import pytest
 from babel.messages.frontend import CommandLineInterface
 from babel.messages.pofile import read_po
 
+from site_builder.config import CATALOGUES, PACKAGE, TEMPLATES
 from site_builder.config.language import Language
 from site_builder.config.owner import load_config
-from site_builder.config.resources import CATALOGUES, PACKAGE, TEMPLATES
 
 
 def forms(text):

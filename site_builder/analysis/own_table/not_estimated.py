@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from site_builder.config.resources import PACKAGE
+from site_builder.config import PACKAGE
 from site_builder.ingest.tables.faults import listed
 from site_builder.methods.rt.registry import METHODS
 from site_builder.methods.rt.run import RSeries

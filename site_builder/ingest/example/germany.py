@@ -6,17 +6,97 @@ from datetime import date
 import numpy as np
 from numpy.random import Generator
 
-from site_builder.ingest.example import seasons, waves
-from site_builder.ingest.example.habits import by_week, reported, total, unfinished
-from site_builder.ingest.example.outlines import tiles
+from site_builder.ingest.example import simulation
+from site_builder.ingest.example.simulation import by_week, reported, total, unfinished
 from site_builder.ingest.sources.gazetteer import built_in_places
 from site_builder.ingest.sources.outlines import state_outlines
-from site_builder.model.dataset import Dataset
+from site_builder.model.dataset import Dataset, Outline
 from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.place import Place
-from site_builder.model.series import DAY, Floats, Series, Signal
+from site_builder.model.series import DAY, Flags, Floats, Series, Signal
 from site_builder.studies.simulation import reporting
 from site_builder.studies.simulation.renewal import RUN_IN, delay_weights, smooth_random_r
+
+# A degree of longitude is this much shorter than one of latitude in Germany.
+TRUE_SHAPE = np.array([0.63, 1.0])
+CANDIDATE_ENDS = 60
+CUT_POINTS = 25
+
+
+def tiles(rng: Generator, state: Outline, count: int) -> list[Outline]:
+    """`count` outlines that fill the state. An island or a hole goes to the piece nearest to it."""
+    mainland, *rest = sorted((ring * TRUE_SHAPE for ring in state), key=_area, reverse=True)
+    pieces = [[piece] for piece in _divided(rng, mainland, count, rest)]
+    for ring in rest:
+        min(pieces, key=lambda piece: _distance(ring[:1], piece[0])).append(ring)
+    return [tuple(ring / TRUE_SHAPE for ring in piece) for piece in pieces]
+
+
+def _divided(rng: Generator, ring: Floats, count: int, obstacles: list[Floats]) -> list[Floats]:
+    if count == 1:
+        return [ring]
+    first, second = _halves(rng, ring, count // 2 / count, obstacles)
+    return [
+        *_divided(rng, first, count // 2, obstacles),
+        *_divided(rng, second, count - count // 2, obstacles),
+    ]
+
+
+def _halves(
+    rng: Generator, ring: Floats, share: float, obstacles: list[Floats]
+) -> tuple[Floats, Floats]:
+    """Two closed rings, the first with about `share` of the area, parted by a short cut.
+
+    A cut ends on points of the ring, which the neighbours have too, so the map stays seamless.
+    """
+    for start, end in _best_ends(ring, share):
+        cut = _winding_line(rng, ring[start], ring[end])
+        inner = cut[1:-1]
+        if _inside(inner, ring).all() and not any(_inside(inner, o).any() for o in obstacles):
+            between = np.concatenate([ring[start:end], cut[::-1]])
+            around = np.concatenate([ring[:start], cut, ring[end + 1 :]])
+            first, second = sorted((between, around), key=_area)
+            return first, second
+    raise ValueError("no cut lies inside the outline")
+
+
+def _best_ends(ring: Floats, share: float) -> list[tuple[int, int]]:
+    """Pairs of points, those first whose chord is short and cuts off the right area."""
+    points = np.unique(np.linspace(0, len(ring) - 2, CANDIDATE_ENDS).astype(int))
+    starts, ends = (points[side] for side in np.triu_indices(len(points), k=1))
+    swept = np.r_[0, np.cumsum(_cross(ring[:-1], ring[1:]))]
+    part = (swept[ends] - swept[starts] + _cross(ring[ends], ring[starts])) / swept[-1]
+    length = np.linalg.norm(ring[ends] - ring[starts], axis=1) / np.sqrt(_area(ring))
+    order = np.argsort(length + 6 * np.abs(np.minimum(part, 1 - part) - share))
+    return list(zip(starts[order].tolist(), ends[order].tolist(), strict=True))
+
+
+def _winding_line(rng: Generator, start: Floats, end: Floats) -> Floats:
+    along = np.linspace(0, 1, CUT_POINTS)[:, None]
+    waves = np.arange(1, 13)
+    aside = np.sin(np.pi * along * waves) @ (rng.normal(0, 0.045, len(waves)) / waves)
+    line = start + along * (end - start) + aside[:, None] * (end - start)[::-1] * [-1, 1]
+    line[-1] = end
+    return np.asarray(line)
+
+
+def _cross(first: Floats, second: Floats) -> Floats:
+    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
+
+
+def _area(ring: Floats) -> float:
+    return abs(float(_cross(ring[:-1], ring[1:]).sum())) / 2
+
+
+def _inside(points: Floats, ring: Floats) -> Flags:
+    """A point is inside if the ring winds round it."""
+    rays = (ring @ [1, 1j])[None, :] - (points @ [1, 1j])[:, None]
+    return np.asarray(np.abs(np.angle(rays[:, 1:] * rays[:, :-1].conj()).sum(axis=1)) > np.pi)
+
+
+def _distance(point: Floats, ring: Floats) -> float:
+    return 0 if _inside(point, ring)[0] else float(np.linalg.norm(ring - point, axis=1).min())
+
 
 GERMANY = "DE"
 STATES = built_in_places().states(GERMANY)
@@ -53,19 +133,21 @@ PEAK_INCIDENCE = {"influenza": 7e-5, "rsv": 1.2e-5}
 def add_germany(dataset: Dataset, rng: Generator, start: date) -> Series:
     """Returns the country's final daily counts, for the international sources to pass on."""
     districts = _add_regions(dataset, rng)
-    course = waves.course(rng, start, "level")
+    course = simulation.course(rng, start, "level")
     dataset.interventions[GERMANY] = course.interventions
-    due = _cases_due(rng, course.r, districts) * waves.share_found()
+    due = _cases_due(rng, course.r, districts) * simulation.share_found()
     counts = [reported(rng, reporting.weekday, cases, start) for cases in due]
     final = [
-        Series(each.code, start, own, source="rki", disease=waves.DISEASE)
+        Series(each.code, start, own, source="rki", disease=simulation.DISEASE)
         for each, own in zip(districts, counts, strict=True)
     ]
     so_far = [unfinished(series, SHARES_REPORTED) for series in final]
     dataset.series += [total(GERMANY, so_far), *_states(so_far), *so_far]
     _add_deaths(dataset, rng, _states(final))
     for disease in PEAK_INCIDENCE:
-        _add_seasonal(dataset, rng, start - (seasons.DAYS - waves.DAYS) * DAY, disease)
+        _add_seasonal(
+            dataset, rng, start - (simulation.SEASON_DAYS - simulation.DAYS) * DAY, disease
+        )
     return total(GERMANY, final)
 
 
@@ -80,7 +162,7 @@ def _add_regions(dataset: Dataset, rng: Generator) -> list[Place]:
             code, number = f"{state_id}{index + 1:03}", len(districts) + 1
             names = {"en": f"Example district {number}", "de": f"Beispielkreis {number}"}
             districts.append(Place(code, "district", names, int(people[index]), state.code))
-            dataset.district_outlines[code] = outline
+            dataset.outlines[code] = outline
     dataset.places[GERMANY] = built_in_places().place(
         GERMANY, sum(each.population or 0 for each in districts)
     )
@@ -91,8 +173,10 @@ def _add_regions(dataset: Dataset, rng: Generator) -> list[Place]:
 def _cases_due(rng: Generator, national_r: Floats, districts: list[Place]) -> Floats:
     """Districts × days. The outbreak comes when the country is at its quietest."""
     people = np.array([each.population for each in districts], dtype=float)
-    of_state = {state: smooth_random_r(rng, waves.DAYS, 0.11, 16) for state in STATE_SIZES}
-    own = [of_state[each.code[:2]] * smooth_random_r(rng, waves.DAYS, 0.07) for each in districts]
+    of_state = {state: smooth_random_r(rng, simulation.DAYS, 0.11, 16) for state in STATE_SIZES}
+    own = [
+        of_state[each.code[:2]] * smooth_random_r(rng, simulation.DAYS, 0.07) for each in districts
+    ]
     r = np.pad(national_r * np.array(own), ((0, 0), (RUN_IN, 0)), mode="edge")
     expected = _spread(r, people).sum(axis=0)[RUN_IN:]
     quietest = RUN_IN + 100 + int(expected[100:-120].argmin())
@@ -138,7 +222,7 @@ def _add_seasonal(dataset: Dataset, rng: Generator, start: date, disease: str) -
     states = []
     for state_id, (millions, _) in STATE_SIZES.items():
         peak = PEAK_INCIDENCE[disease] * millions * 1e6 * rng.lognormal(0, 0.3)
-        counts = reporting.noisy(rng, peak * seasons.seasons(rng, start, disease))
+        counts = reporting.noisy(rng, peak * simulation.seasons(rng, start, disease))
         daily = Series(STATES[state_id].code, start, counts, disease=disease)
         states.append(by_week(daily, f"rki-{disease}"))
     dataset.series += [total(GERMANY, states), *states]

@@ -8,9 +8,9 @@ from datetime import date
 import numpy as np
 from numpy.random import Generator
 
-from site_builder.ingest.example import seasons, waves
+from site_builder.ingest.example import simulation
 from site_builder.ingest.example.germany import GERMANY
-from site_builder.ingest.example.habits import by_week, generator, revised, total, unfinished
+from site_builder.ingest.example.simulation import by_week, generator, revised, total, unfinished
 from site_builder.model.dataset import Dataset
 from site_builder.model.place import Place
 from site_builder.model.series import DAY, WEEKLY, Floats, Series, Signal
@@ -29,7 +29,7 @@ VIRAL_LOAD = Signal("wastewater", True, {"en": "gene copies per litre", "de": "G
 
 UNITED_STATES = "US"
 # By code: the English and the German name, millions of people, and how COVID-19 ends there.
-US_STATES: dict[str, tuple[str, str, float, waves.Ending]] = {
+US_STATES: dict[str, tuple[str, str, float, simulation.Ending]] = {
     "US-CA": ("California", "Kalifornien", 39.0, "growing"),
     "US-FL": ("Florida", "Florida", 22.6, "declining"),
     "US-NY": ("New York", "New York", 19.6, "growing"),
@@ -46,7 +46,7 @@ SHARES_ADMITTED = (0.87, 0.96, 0.99)
 EUROPE = ("FR", "IT", "PL", "SE")
 # A day's detections per million at a usual peak.
 DETECTED = {"covid-19": 9, "influenza": 14, "rsv": 4}
-FLUNET: dict[str, seasons.Climate] = {
+FLUNET: dict[str, simulation.Climate] = {
     "FR": "north",
     "JP": "north",
     "AU": "south",
@@ -86,14 +86,14 @@ def add_surveillance(dataset: Dataset, covid: Mapping[str, Floats], today: date)
 
 
 def _spread(region: str, disease: str, today: date, covid: Floats) -> Spread:
-    if disease in seasons.WINTERS:
+    if disease in simulation.WINTERS:
         return _seasonal(region, disease, today)
     return Spread(region, disease, today - len(covid) * DAY, covid / np.quantile(covid, 0.95))
 
 
 def _seasonal(region: str, disease: str, today: date) -> Spread:
-    start, climate = today - seasons.DAYS * DAY, FLUNET.get(region, "north")
-    course = seasons.seasons(generator(region, disease), start, disease, climate)
+    start, climate = today - simulation.SEASON_DAYS * DAY, FLUNET.get(region, "north")
+    course = simulation.seasons(generator(region, disease), start, disease, climate)
     return Spread(region, disease, start, course)
 
 
@@ -140,12 +140,12 @@ def _as_cdc(places: Mapping[str, Place], country: Spread, today: date) -> list[S
 
 def _covid_in_state(code: str, today: date) -> Floats:
     rng = generator(code)
-    course = waves.course(rng, today - waves.DAYS * DAY, US_STATES[code][-1])
-    return epidemic(rng, course.r, level=1000).cases * waves.share_found()
+    course = simulation.course(rng, today - simulation.DAYS * DAY, US_STATES[code][-1])
+    return epidemic(rng, course.r, level=1000).cases * simulation.share_found()
 
 
 def _as_ecdc(place: Place, spread: Spread) -> Series:
-    if place.code == DISAGREEING_COUNTRY and spread.disease not in seasons.WINTERS:
+    if place.code == DISAGREEING_COUNTRY and spread.disease not in simulation.WINTERS:
         tested = np.ones_like(spread.share_of_peak)
         tested[-DAYS_OF_LESS_TESTING:] = np.geomspace(1, LAST_SHARE_TESTED, DAYS_OF_LESS_TESTING)
         spread = replace(spread, share_of_peak=spread.share_of_peak * tested)

@@ -8,9 +8,9 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.ingest.example import waves
+from site_builder.ingest.example import simulation
 from site_builder.ingest.example.germany import GERMANY, STATES, add_germany
-from site_builder.ingest.example.habits import by_week, generator, reported, total, unfinished
+from site_builder.ingest.example.simulation import by_week, generator, reported, total, unfinished
 from site_builder.ingest.example.surveillance import add_surveillance
 from site_builder.ingest.sources.gazetteer import built_in_places
 from site_builder.model.dataset import Dataset, SourceStatus
@@ -38,7 +38,7 @@ class ExampleCountry:
     code: str
     millions: float
     incidence: float
-    ending: waves.Ending
+    ending: simulation.Ending
     habit: reporting.Reporting = reporting.weekday
     silent_days: int = 0
 
@@ -87,7 +87,7 @@ QUIET_COUNTRY, QUIET_POPULATION, QUIET_DAILY_CASES = "MN", 3_500_000, 0.15
 
 def example_dataset(today: date) -> Dataset:
     """The same waves on any day, ending yesterday. Weekdays and seasons follow the calendar."""
-    start = today - waves.DAYS * DAY
+    start = today - simulation.DAYS * DAY
     dataset = Dataset(simulated=True)
     countries = [add_germany(dataset, generator(GERMANY), start), _add_quiet(dataset, start)]
     countries += [_add_country(dataset, place, start) for place in PLACES]
@@ -104,23 +104,23 @@ def example_dataset(today: date) -> Dataset:
 
 def _add_country(dataset: Dataset, place: ExampleCountry, start: date) -> Series:
     rng = generator(place.code)
-    course = waves.course(rng, start, place.ending)
+    course = simulation.course(rng, start, place.ending)
     due = epidemic(rng, course.r, level=place.incidence * place.millions).cases
-    due = due * waves.share_found()
+    due = due * simulation.share_found()
     counts = reported(rng, place.habit, due, start)
     if place.code in BACKLOGS_AND_CORRECTIONS:
         day, multiple = BACKLOGS_AND_CORRECTIONS[place.code]
         counts[day] = np.round(multiple * due[day])
     dataset.places[place.code] = built_in_places().place(place.code, round(place.millions * 1e6))
     dataset.interventions[place.code] = course.interventions
-    return Series(place.code, start, counts, disease=waves.DISEASE)
+    return Series(place.code, start, counts, disease=simulation.DISEASE)
 
 
 def _add_quiet(dataset: Dataset, start: date) -> Series:
     dataset.places[QUIET_COUNTRY] = built_in_places().place(QUIET_COUNTRY, QUIET_POPULATION)
-    due = np.full(waves.DAYS, QUIET_DAILY_CASES)
+    due = np.full(simulation.DAYS, QUIET_DAILY_CASES)
     counts = reporting.clean(generator(QUIET_COUNTRY), due)
-    return Series(QUIET_COUNTRY, start, counts, disease=waves.DISEASE)
+    return Series(QUIET_COUNTRY, start, counts, disease=simulation.DISEASE)
 
 
 def _without_habits(reports: Series) -> Floats:

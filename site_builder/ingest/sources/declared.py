@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from site_builder.config.source_section import Part
-from site_builder.ingest.sources import exact, lookup, understood
-from site_builder.ingest.sources.delivery import Delivery
+from site_builder.ingest.sources import exact, jhu, understood
+from site_builder.ingest.sources.gazetteer import places_of
 from site_builder.ingest.sources.grid import CountGrid
-from site_builder.ingest.sources.placing import places_of
-from site_builder.ingest.sources.publisher import FileContent, Parts
+from site_builder.ingest.sources.publisher import Delivery, FileContent, Parts
 from site_builder.ingest.sources.streams import chosen_stream
 from site_builder.model.dataset import Dataset
 from site_builder.model.day_arrays import sum_reported
@@ -62,8 +61,8 @@ def add(dataset: Dataset, delivery: Delivery) -> date | None:
 
 def _of_part(dataset: Dataset, delivery: Delivery, role: str) -> list[tuple[Place, Series]]:
     grid, part = delivery.grids[role], delivery.section.roles[role]
-    known = delivery.extra(lookup.ROLE) or lookup.Lookup({}, {})
-    places, notices = places_of(grid.keys, part, delivery)
+    known = delivery.extra(jhu.LOOKUP) or jhu.Lookup({}, {})
+    places, notices = places_of(grid.keys, part, delivery.gazetteer, delivery.key)
     dataset.notices += [f"{delivery.key}: {each}" for each in [*delivery.extra(role), *notices]]
     found = [
         (place, grid.populations.get(key) or known.populations.get(place.code), grid.series_of(key))

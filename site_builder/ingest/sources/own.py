@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from site_builder.config.language import SOURCE_LANGUAGE
-from site_builder.ingest.sources.placing import unnamed_region
+from site_builder.ingest.sources.gazetteer import unnamed_region
 from site_builder.ingest.tables import ONLY_REGION, TableOptions, understand_file
 from site_builder.ingest.tables.faults import quoted
 from site_builder.model.dataset import Dataset, SourceStatus

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from site_builder.ingest.sources.delivery import Delivery
 from site_builder.ingest.sources.grid import CountGrid
 from site_builder.ingest.sources.gridding import wide_grid
-from site_builder.ingest.sources.publisher import FileContent, Parts
+from site_builder.ingest.sources.publisher import Delivery, FileContent, Parts
 from site_builder.ingest.tables import read_table
 from site_builder.model.dataset import Dataset, Intervention, InterventionKind
 from site_builder.model.day_arrays import carried_forward

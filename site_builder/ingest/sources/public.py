@@ -1,21 +1,71 @@
 """Loads the public sources. One that fails costs only itself, and its status says why."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
 from site_builder.config.language import SOURCE_LANGUAGE, Language
-from site_builder.config.owner import Config, built_in_config
-from site_builder.config.source_lists import predecessors, require_known, with_companions
+from site_builder.config.owner import (
+    Config,
+    built_in_config,
+    predecessors,
+    require_known,
+    with_companions,
+)
+from site_builder.config.sections import unknown
+from site_builder.config.source_section import Part, SourceSection
 from site_builder.ingest.download.cache import Cache, Runner, run_now
 from site_builder.ingest.download.copies import read_all, refresh_all
-from site_builder.ingest.sources.delivery import Delivery
+from site_builder.ingest.sources import declared, flunet, jhu, oxford, rki
 from site_builder.ingest.sources.gazetteer import Gazetteer
-from site_builder.ingest.sources.publisher import Copy, RemoteFile
-from site_builder.ingest.sources.registry import files_by_role, reader_of
+from site_builder.ingest.sources.publisher import Copy, Delivery, FileContent, Parts, RemoteFile
 from site_builder.model.dataset import Dataset, SourceState, SourceStatus
+from site_builder.model.errors import MonitorError
 from site_builder.model.place import Place
+
+
+@dataclass(frozen=True)
+class Reader:
+    """`add` fills the dataset, whichever files are missing, and returns the last day covered.
+
+    A source that names the reader must have parts with its `roles`, if it has any.
+    """
+
+    read: Callable[[Path, Parts], FileContent]
+    add: Callable[[Dataset, Delivery], date | None]
+    roles: tuple[str, ...] = ()
+
+
+_DECLARED = Reader(declared.read, declared.add)
+_READERS = {
+    "bkg": Reader(rki.read_districts, rki.add_districts, (rki.OUTLINES,)),
+    "flunet": Reader(flunet.read, declared.add),
+    "jhu": Reader(jhu.read, jhu.add, jhu.ROLES),
+    "oxford": Reader(oxford.read, oxford.add, oxford.ROLES),
+    "rki": Reader(rki.read, rki.add, rki.ROLES),
+    "rki-nowcast": Reader(rki.read_official_r, rki.add_official_r, (rki.OFFICIAL_R,)),
+}
+
+
+def reader_of(key: str, section: SourceSection) -> Reader:
+    if section.reader is None:
+        return _DECLARED
+    if section.reader not in _READERS:
+        raise MonitorError(f"sources.{key}: {unknown('reader', section.reader, list(_READERS))}")
+    reader = _READERS[section.reader]
+    if reader.roles and set(reader.roles) != section.roles.keys():
+        raise MonitorError(f"sources.{key}: its parts need the roles {', '.join(reader.roles)}")
+    return reader
+
+
+def files_by_role(key: str, section: SourceSection) -> dict[str, RemoteFile]:
+    """Parts that stand in one file share it, so that it is fetched and read once."""
+    by_name: dict[str, dict[str, Part]] = {}
+    for role, part in section.roles.items():
+        by_name.setdefault(part.file_name, {})[role] = part
+    files = [RemoteFile(key, parts, reader_of(key, section).read) for parts in by_name.values()]
+    return {role: file for file in files for role in file.parts}
 
 
 def load_public(

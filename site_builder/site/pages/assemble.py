@@ -6,8 +6,8 @@ from functools import partial
 from site_builder.analysis.job_cache import Content
 from site_builder.analysis.jobs import JobPool
 from site_builder.analysis.summaries import DiseaseSummary
+from site_builder.config import STATIC
 from site_builder.config.language import Language
-from site_builder.config.resources import STATIC
 from site_builder.ingest.sources.outlines import outline_notices
 from site_builder.site.pages import addresses, method_data, open_data, parquet
 from site_builder.site.pages.articles import article_pages

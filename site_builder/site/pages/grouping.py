@@ -63,8 +63,8 @@ class GroupJobs:
         if kind == "state":
             codes = sorted(code for code, each in dataset.places.items() if each.parent == country)
             return self._pool.submit(_states, codes)
-        if kind == "district" and dataset.district_outlines:
-            return self._pool.submit(subdivision_shapes, dataset.district_outlines)
+        if kind == "district" and dataset.outlines:
+            return self._pool.submit(subdivision_shapes, dataset.outlines)
         return self._pool.submit(_world) if kind == "country" else None
 
 

@@ -67,7 +67,7 @@ def test_outlines_are_taken_only_with_their_checksum(night, newer, tmp_path, con
     assert "SHA-256" in night("bkg", cache=tmp_path / "new").sources["bkg"].problem
     pin = f'sources.bkg.sha256 = "{digest(newer.folder / OUTLINES)}"'
     dataset = night("bkg", cache=tmp_path / "new", config=configured(pin))
-    assert "05754" in dataset.district_outlines
+    assert "05754" in dataset.outlines
 
 
 def test_offline_writes_nothing(read, files):

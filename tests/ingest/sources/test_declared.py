@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from site_builder.config import layers
+from site_builder.config import owner as layers
 from site_builder.ingest.download.cache import run_now
 from site_builder.ingest.sources.public import load_public
 from site_builder.model.errors import MonitorError

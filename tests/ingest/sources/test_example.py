@@ -94,7 +94,7 @@ def test_districts_tile_their_states(example):
         each.parent for each in example.places.values() if each.kind == "district"
     ).items():
         own = [each.code for each in example.places.values() if each.parent == code]
-        assert (sum(covers(example.district_outlines[each]) for each in own) == covers(state)).all()
+        assert (sum(covers(example.outlines[each]) for each in own) == covers(state)).all()
 
 
 def test_measures_bend_the_growth_of_cases(example):

@@ -67,15 +67,15 @@ def test_districts_have_names_without_the_outlines(read, files):
 
 
 def test_an_outline_is_closed_rings_of_longitude_and_latitude(read):
-    [ring] = read("rki").district_outlines["01001"]
+    [ring] = read("rki").outlines["01001"]
     assert ring[0].tolist() == ring[-1].tolist() == [7, 53]
 
 
 def test_eisenachs_outline_goes_to_the_district_that_counts_it(read, files):
-    outlines = read("rki").district_outlines
+    outlines = read("rki").outlines
     assert (len(outlines["16063"]), "16056" in outlines) == (2, False)
     edit_lines(files / RKI_DISTRICTS, replacing(",16051,", ",16056,"))
-    assert "16056" in read("rki").district_outlines
+    assert "16056" in read("rki").outlines
 
 
 def test_deaths_are_daily_for_germany_and_weekly_for_the_states(read):

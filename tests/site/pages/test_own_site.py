@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from site_builder.cli import main
-from site_builder.config.resources import PACKAGE
+from site_builder.config import PACKAGE
 from tests.support.sites import Html, build, read_csv, read_json
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", "../x", r"$\frac$", "N" * 500, '"]]>&\x07']

@@ -1,0 +1,111 @@
+"""What every table of the configuration has in common, and those of a disease and a place."""
+
+import datetime
+import difflib
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from site_builder.config.language import SOURCE_LANGUAGE, available_languages
+from site_builder.model.dataset import Intervention, InterventionKind
+from site_builder.model.disease import LONGEST_GENERATION_INTERVAL, Disease, discretise
+from site_builder.model.series import Floats
+
+
+def unknown(what: str, name: str, known: list[str]) -> str:
+    """The message for a misspelt name, with the nearest right one."""
+    folded = {each.lower(): each for each in known}
+    nearest = difflib.get_close_matches(name.lower(), folded, n=1, cutoff=0.5)
+    hint = (
+        f"did you mean {folded[nearest[0]]!r}?" if nearest else f"known are {', '.join(known[:20])}"
+    )
+    return f"unknown {what} {name!r}; {hint}"
+
+
+def _known_language(code: str) -> str:
+    if code not in available_languages():
+        raise ValueError(unknown("language", code, available_languages()))
+    return code
+
+
+LanguageCode = Annotated[str, AfterValidator(_known_language)]
+# It becomes part of the site's addresses and file names.
+SafeName = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]{0,39}$")]
+# One string for every language, or a table of them by language.
+Text = Annotated[
+    dict[LanguageCode, str],
+    BeforeValidator(lambda text: {SOURCE_LANGUAGE: text} if isinstance(text, str) else text),
+    Field(min_length=1),
+]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_only_known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(unknown("key", key, list(cls.model_fields)))
+        return given
+
+
+class DiseaseSection(Section):
+    name: Text
+    serial_interval: tuple[float, float] | None = None
+    profile: list[Annotated[float, Field(ge=0)]] | None = Field(
+        None, max_length=LONGEST_GENERATION_INTERVAL
+    )
+    delay: int = Field(ge=0, le=60)
+    incubation: int | None = Field(None, ge=0, le=60)
+    seasonal: bool = False
+    sources: list[str] = []
+    basis: Text | None = None
+
+    @model_validator(mode="after")
+    def _has_weights(self) -> Self:
+        if (self.serial_interval is None) == (self.profile is None):
+            raise ValueError("give either serial_interval = [mean, sd] or profile = [weights]")
+        if self.profile is not None and not any(self.profile):
+            raise ValueError("profile needs a weight above 0")
+        self.weights()
+        return self
+
+    def weights(self) -> Floats:
+        if self.serial_interval:
+            return discretise(*self.serial_interval)
+        weights = np.array(self.profile, dtype=float)
+        return np.asarray(weights / weights.sum())
+
+    def as_disease(self, key: str) -> Disease:
+        stated = self.serial_interval, self.incubation, self.seasonal, self.basis or {}
+        return Disease(key, self.name, self.weights(), self.delay, *stated)
+
+
+PLACE_CODE = r"^[A-Z]{2}(-[A-Z0-9]{1,3})?$"
+PlaceCode = Annotated[str, Field(pattern=PLACE_CODE)]
+
+
+class Measure(Section):
+    date: datetime.date
+    end: datetime.date | None = None
+    kind: InterventionKind = "other"
+    lifted: bool = False
+    label: Text
+    disease: str
+
+    def as_intervention(self) -> Intervention:
+        return Intervention(self.date, self.end, self.kind, self.lifted, self.label, self.disease)
+
+
+class PlaceSection(Section):
+    """`id` is its number in the statistics of the country that it lies in, or is `counted_with`."""
+
+    name: Text | None = None
+    id: str | None = None
+    counted_with: PlaceCode | None = None
+    aliases: list[str] = []
+    population: int | None = Field(default=None, gt=0)
+    interventions: list[Measure] = []
