@@ -12,28 +12,35 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from forecast_series import (
-    german_districts,
-    german_states,
-    germany_by_publication,
-    jhu_countries,
-    series_of,
-)
-from forecast_tables import INFLUENZA, read_streams
 from forecast_us import HubRound, admission_logs, read_ensemble, rounds
 
 from site_builder.config.diseases import disease_named
 from site_builder.methods.forecast.backtest import backtest_cases, backtest_deaths, cutoffs_of
 from site_builder.methods.forecast.deaths import Pair, forecast_deaths
-from site_builder.methods.forecast.fits import FIRST_MONTH, LAST_FITTED_DAY
 from site_builder.methods.forecast.history import WEEKS_READ
-from site_builder.methods.forecast.record import PastForecasts, combined, record_of, weeks_around
+from site_builder.methods.forecast.parameters import FIRST_MONTH, LAST_FITTED_DAY
 from site_builder.methods.forecast.registry import BASELINE, ITWW, LEARNED, MAX_WEEKS, MIX
 from site_builder.methods.forecast.run import forecast_cases
-from site_builder.methods.forecast.scores import covered, interval_score
+from site_builder.methods.forecast.scores import (
+    PastForecasts,
+    combined,
+    covered,
+    interval_score,
+    record_of,
+    weeks_around,
+)
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.results import QUANTILE_LEVELS, Forecast, Reason
 from site_builder.model.series import DAY, WEEK, WEEKLY, Floats, Series
+from training.inputs import (
+    INFLUENZA,
+    german_districts,
+    german_states,
+    germany_by_publication,
+    jhu_countries,
+    read_streams,
+    series_of,
+)
 
 COMPARED = (LEARNED, MIX)
 # About this many cut-offs are scored in each row of the backtest.

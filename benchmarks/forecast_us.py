@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from forecast_tables import CDC_FILES, COVID, INFLUENZA, RSV
 
-from site_builder.methods.forecast.fits import FIRST_MONTH
+from site_builder.methods.forecast.parameters import FIRST_MONTH
 from site_builder.methods.forecast.registry import MAX_WEEKS
 from site_builder.methods.nowcast import best_known
 from site_builder.model.results import QUANTILE_LEVELS
 from site_builder.model.series import DAY, WEEKLY, Floats, Revisions, Series
+from training.inputs import CDC_FILES, COVID, INFLUENZA, RSV
 
 NATION = "US"
 DISEASES = (INFLUENZA, COVID, RSV)

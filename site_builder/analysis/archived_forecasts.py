@@ -12,8 +12,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from site_builder.methods.forecast.record import PastForecasts
 from site_builder.methods.forecast.registry import MAX_WEEKS
+from site_builder.methods.forecast.scores import PastForecasts
 from site_builder.model.results import QUANTILE_LEVELS, hub_target
 from site_builder.model.series import Floats, Series
 

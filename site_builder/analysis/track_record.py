@@ -22,9 +22,9 @@ from site_builder.methods.forecast.backtest import (
     cutoffs_of,
 )
 from site_builder.methods.forecast.deaths import Pair
-from site_builder.methods.forecast.learned.weekly_table import WEEKS_COMPARED
-from site_builder.methods.forecast.record import ForecastRecord, PastForecasts, combined, record_of
+from site_builder.methods.forecast.learned import WEEKS_COMPARED
 from site_builder.methods.forecast.run import is_for_learned
+from site_builder.methods.forecast.scores import ForecastRecord, PastForecasts, combined, record_of
 from site_builder.model.dataset import Dataset
 from site_builder.model.disease import Disease
 from site_builder.model.series import DAY, WEEKLY, Series

@@ -7,11 +7,10 @@ from itertools import compress
 import numpy as np
 
 from site_builder.methods.forecast.deaths import Pair, forecast_pairs
-from site_builder.methods.forecast.history import WEEKS_READ
-from site_builder.methods.forecast.record import FEWEST_COUNTS, PastForecasts, weeks_around
+from site_builder.methods.forecast.history import WEEKS_READ, as_counts
 from site_builder.methods.forecast.registry import MAX_WEEKS
 from site_builder.methods.forecast.run import Round, forecast_rounds
-from site_builder.methods.forecast.units import as_counts
+from site_builder.methods.forecast.scores import FEWEST_COUNTS, PastForecasts, weeks_around
 from site_builder.model.disease import Disease
 from site_builder.model.results import Forecast, Reason
 from site_builder.model.series import DAILY, DAY, WEEK, Series

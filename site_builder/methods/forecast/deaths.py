@@ -7,11 +7,10 @@ from functools import partial
 from itertools import compress
 
 import numpy as np
+from scipy.special import gammainc, softmax
 
 from site_builder.methods.forecast import itww
-from site_builder.methods.forecast.extrapolation import GrowthEvidence, evidence_of, predictives
-from site_builder.methods.forecast.fatality import expected_deaths
-from site_builder.methods.forecast.fits import by_fit
+from site_builder.methods.forecast.distribution import ceiling
 from site_builder.methods.forecast.history import (
     DAYS_READ,
     LONGEST_SILENCE,
@@ -20,14 +19,59 @@ from site_builder.methods.forecast.history import (
     history_of,
     weekly_totals,
 )
-from site_builder.methods.forecast.learned.predict import learned_quantiles
-from site_builder.methods.forecast.predictive import ceiling
+from site_builder.methods.forecast.learned import learned_quantiles
+from site_builder.methods.forecast.mix import (
+    GrowthEvidence,
+    Tuning,
+    evidence_of,
+    predictives,
+    tuning_for,
+)
+from site_builder.methods.forecast.parameters import by_fit
 from site_builder.methods.forecast.registry import DEFAULT_MODEL, ITWW, LEARNED, MIX
 from site_builder.methods.forecast.run import ByModel, as_forecast, check_request, finished
-from site_builder.methods.forecast.tuning import Tuning, tuning_for
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.results import Forecast, Reason
 from site_builder.model.series import DAY, WEEK, Floats, Series, Signal
+
+# Days from the report of a case to the report of its death: gamma laws with these means.
+MEAN_DELAYS = (7, 14, 21, 28)
+DELAY_SHAPE = 2
+# How much of a week's say is left one week later: in the choice of a delay, and in the ratio.
+DELAY_DISCOUNT, RATIO_DISCOUNT = 0.85, 0.5
+DELAY_EVIDENCE = 3
+
+
+def expected_deaths(cases: Floats, deaths: Floats) -> Floats:
+    """The mean deaths in each week by which the daily `cases` outlast the daily `deaths`.
+
+    Both begin on one day and have the same rows. The delays under which the fatality ratio has
+    been steadiest count most.
+    """
+    observed = weekly_totals(deaths)
+    due = np.array([_due(cases, mean) for mean in MEAN_DELAYS])
+    past, future = due[..., : observed.shape[-1]], due[..., observed.shape[-1] :]
+    ratio = (_discounted_sum(observed, RATIO_DISCOUNT) + 0.5) / (
+        _discounted_sum(np.where(np.isnan(observed), np.nan, past), RATIO_DISCOUNT) + 0.5
+    )
+    drift = np.diff(np.log1p(observed) - np.log1p(ratio[..., None] * past)).clip(-1, 1)
+    weights = softmax(
+        -DELAY_EVIDENCE * np.log(_discounted_sum(drift**2, DELAY_DISCOUNT) + 1e-3), axis=0
+    )
+    return np.asarray((weights[..., None] * ratio[..., None] * future).sum(axis=0))
+
+
+def _due(cases: Floats, mean_delay: float) -> Floats:
+    """Each week's deaths if every case died."""
+    days = np.arange(cases.shape[-1])
+    elapsed = (np.arange(0, len(days) + 1, WEEK) - days[:, None]).clip(0)
+    share_by_week = np.diff(gammainc(DELAY_SHAPE, elapsed * DELAY_SHAPE / mean_delay))
+    return np.asarray((np.nan_to_num(cases) @ share_by_week).clip(0))
+
+
+def _discounted_sum(values: Floats, discount: float) -> Floats:
+    return np.asarray(np.nan_to_num(values) @ discount ** np.arange(values.shape[-1])[::-1])
+
 
 # The cases lead only if they cover most of the delay, and are not a handful.
 FEWEST_CASE_DAYS, FEWEST_CASES = 6 * WEEK, 20

@@ -7,13 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from site_builder.methods.forecast.steadiness import SteadyGrowth, steady_growth
+from site_builder.methods.forecast.distribution import SteadyGrowth, steady_growth
 from site_builder.methods.rt.core import Panel, reasons_where
+from site_builder.methods.rt.rates import rounding_step
 from site_builder.methods.rt.run import panel_of
 from site_builder.methods.rt.trend import cleaned, read
 from site_builder.model.day_arrays import bridged, placed, sum_reported
 from site_builder.model.results import Adjustment, Reason
-from site_builder.model.series import DAY, WEEK, Flags, Floats, Integers, Series
+from site_builder.model.series import CASES, DAY, WEEK, Flags, Floats, Integers, Series
 
 WEEKS_READ = 30
 DAYS_READ = WEEK * WEEKS_READ
@@ -163,3 +164,20 @@ def _silence(daily: Floats) -> Integers:
     """The unknown days at the end of each row."""
     known = ~np.isnan(daily[:, ::-1])
     return np.where(known.any(axis=1), known.argmax(axis=1), DAYS_READ)
+
+
+# The highest value of a rate becomes a count between these two.
+COARSEST, FINEST = 20, 1e4
+
+
+def as_counts(series: Series) -> tuple[Series, float]:
+    """The counts, and what one in a week's total adds to the weekly value of the series.
+
+    That value is the sum of the days for counts, and their mean for a rate.
+    """
+    values = series.counts[series.counts > 0]
+    if not series.signal.is_rate or not values.size:
+        return series, 1.0
+    unit = np.clip(rounding_step(values), values.max() / FINEST, values.max() / COARSEST)
+    counts = (series.counts / unit).round(6)
+    return replace(series, counts=counts, signal=CASES), float(unit) * series.cadence / WEEK

@@ -9,8 +9,8 @@ from datetime import date
 import numpy as np
 from scipy.special import gammaincinv
 
+from site_builder.methods.forecast.distribution import ceiling
 from site_builder.methods.forecast.history import days_up_to, history_of, weekly_totals
-from site_builder.methods.forecast.predictive import ceiling
 from site_builder.methods.forecast.registry import ITWW
 from site_builder.methods.rt.core import infectiousness
 from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, run_method

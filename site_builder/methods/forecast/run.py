@@ -5,13 +5,12 @@ from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
-from site_builder.methods.forecast.baseline import no_change
-from site_builder.methods.forecast.extrapolation import evidence_of, predictives
-from site_builder.methods.forecast.fits import by_fit
-from site_builder.methods.forecast.history import RecentCounts, history_of
+from site_builder.methods.forecast.distribution import Predictive, within_reach
+from site_builder.methods.forecast.history import RecentCounts, as_counts, history_of
 from site_builder.methods.forecast.itww import forecast_areas
-from site_builder.methods.forecast.learned.predict import learned_quantiles
-from site_builder.methods.forecast.predictive import Predictive, within_reach
+from site_builder.methods.forecast.learned import learned_quantiles
+from site_builder.methods.forecast.mix import Tuning, evidence_of, predictives, tuning_for
+from site_builder.methods.forecast.parameters import by_fit
 from site_builder.methods.forecast.registry import (
     AUTO,
     BASELINE,
@@ -22,8 +21,7 @@ from site_builder.methods.forecast.registry import (
     MIX,
     MODELS,
 )
-from site_builder.methods.forecast.tuning import Tuning, tuning_for
-from site_builder.methods.forecast.units import as_counts
+from site_builder.methods.forecast.scores import no_change
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.disease import Disease
 from site_builder.model.errors import MonitorError

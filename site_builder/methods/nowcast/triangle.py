@@ -1,4 +1,4 @@
-"""The logs of several regions of one source, to look up any value as any release had it."""
+"""The reporting triangle: any value of a source's regions, as any release had it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from site_builder.methods.nowcast import weighted
 from site_builder.model.day_arrays import placed
 from site_builder.model.series import DAY, WEEKLY, Floats, Integers, Revisions, Series
 
@@ -79,3 +80,31 @@ def triangle_of(series: Sequence[Series], logs: Sequence[Revisions]) -> Triangle
 
 def _key(regions: Integers, dates: Integers, releases: Integers) -> Integers:
     return (regions * DAYS + dates) * DAYS + releases
+
+
+# A rate at its region's mean is treated like a count of this size, unless it is rounded coarser.
+MEAN_AS_COUNT = 300
+# Values this many days before a date are settled: if they have changed, the scale has.
+SETTLED = WEEKLY * np.arange(4, 11)
+
+
+def rate_units(reported: Floats) -> Floats:
+    """For each region, how much of the rate stands for one case."""
+    steps = np.diff(np.sort(reported, axis=1), axis=1)
+    mean = weighted.mean(np.abs(reported), np.isfinite(reported).astype(float), axis=1)
+    rounding = np.where(steps > 0, steps, np.inf).min(axis=1, keepdims=True)
+    unit = np.maximum(mean / MEAN_AS_COUNT, np.where(np.isfinite(rounding), rounding, 0))
+    return np.where(unit > 0, unit, 1)
+
+
+def seen_rescaled(triangle: Triangle, dates: Integers, releases: Integers) -> Floats:
+    """As the releases had them, but on today's scale."""
+    settled = dates[:, None] - SETTLED
+    then = triangle.seen(settled, releases[:, None])
+    now = triangle.reported[:, np.maximum(settled, 0)]
+    both = (then > 0) & (now > 0)
+    ratios = np.divide(now, then, out=np.full_like(now, np.nan), where=both)
+    factors = weighted.row_medians(
+        ratios.reshape(-1, len(SETTLED)), both.reshape(-1, len(SETTLED)).astype(float)
+    )
+    return triangle.seen(dates, releases) * np.where(factors > 0, factors, 1).reshape(now.shape[:2])

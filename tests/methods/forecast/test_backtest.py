@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from site_builder.methods.forecast.backtest import backtest_cases, backtest_deaths, cutoffs_of
-from site_builder.methods.forecast.record import ForecastRecord, PastForecasts, combined, record_of
 from site_builder.methods.forecast.run import forecast_cases
+from site_builder.methods.forecast.scores import ForecastRecord, PastForecasts, combined, record_of
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.series import DAY, Signal
 from tests.methods.forecast.counts import daily, waves, weekly, weekly_waves

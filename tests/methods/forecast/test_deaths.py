@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import gammainc
 
-from site_builder.methods.forecast.deaths import forecast_deaths
-from site_builder.methods.forecast.fatality import expected_deaths
+from site_builder.methods.forecast.deaths import expected_deaths, forecast_deaths
 from site_builder.methods.forecast.registry import MODELS
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.results import Reason

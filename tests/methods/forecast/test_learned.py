@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from site_builder.config.diseases import disease_named
+from site_builder.methods.forecast import learned
 from site_builder.methods.forecast import run
-from site_builder.methods.forecast.fits import FITTED_SEASONS, fitted_file, season_left_out
-from site_builder.methods.forecast.learned import predict
+from site_builder.methods.forecast.parameters import FITTED_SEASONS, fitted_file, season_left_out
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.results import Forecast
 from site_builder.model.series import DAY, Signal
@@ -104,7 +104,7 @@ def test_a_forecast_uses_the_fit_that_left_its_season_out(day, season, monkeypat
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *given: asked.append(given[-1]) or real(*given))
 
-    watch(predict, "parameters_for")
+    watch(learned, "parameters_for")
     watch(run, "tuning_for")
     for model in ("learned", "mix"):
         run.forecast_cases([ending_on(day, weekly(WANDERING))], MethodChoices(), model=model)

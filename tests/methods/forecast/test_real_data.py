@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from site_builder.methods.forecast.backtest import backtest_cases, cutoffs_of
-from site_builder.methods.forecast.record import combined, record_of
 from site_builder.methods.forecast.registry import MIX
 from site_builder.methods.forecast.run import forecast_cases
-from site_builder.methods.forecast.scores import interval_score
+from site_builder.methods.forecast.scores import combined, interval_score, record_of
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.series import DAY, Series
 

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 
 from site_builder.analysis.track_record import SCORED_WEEKS, Subject
 from site_builder.config.language import Language
-from site_builder.methods.forecast.history import weekly_totals
-from site_builder.methods.forecast.record import PastForecasts
-from site_builder.methods.forecast.units import as_counts
+from site_builder.methods.forecast.history import as_counts, weekly_totals
+from site_builder.methods.forecast.scores import PastForecasts
 from site_builder.model.results import MEDIAN_AND_95
 from site_builder.model.series import DAY, WEEKLY
 from site_builder.site.pages.site import Site

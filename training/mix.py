@@ -8,28 +8,25 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from forecast_examples import clear_of
-from forecast_series import (
+from scipy.optimize import minimize
+
+from site_builder.methods.forecast.deaths import Pair, death_evidence
+from site_builder.methods.forecast.distribution import Predictive, ceiling
+from site_builder.methods.forecast.history import WEEKS_READ, history_of
+from site_builder.methods.forecast.mix import GrowthEvidence, Tuning, evidence_of, predictives
+from site_builder.methods.forecast.parameters import LAST_FITTED_DAY
+from site_builder.methods.forecast.registry import MAX_WEEKS, MIX
+from site_builder.methods.forecast.scores import interval_score, no_change, weeks_around
+from site_builder.model.series import DAY, WEEK, WEEKLY, Dates, Floats, Series
+from training.inputs import (
+    Stream,
     german_districts,
     german_states,
     germany_by_publication,
     jhu_countries,
     series_of,
 )
-from forecast_tables import Stream
-from scipy.optimize import minimize
-
-from site_builder.methods.forecast.baseline import no_change
-from site_builder.methods.forecast.deaths import Pair, death_evidence
-from site_builder.methods.forecast.extrapolation import GrowthEvidence, evidence_of, predictives
-from site_builder.methods.forecast.fits import LAST_FITTED_DAY
-from site_builder.methods.forecast.history import WEEKS_READ, history_of
-from site_builder.methods.forecast.predictive import Predictive, ceiling
-from site_builder.methods.forecast.record import weeks_around
-from site_builder.methods.forecast.registry import MAX_WEEKS, MIX
-from site_builder.methods.forecast.scores import interval_score
-from site_builder.methods.forecast.tuning import Tuning
-from site_builder.model.series import DAY, WEEK, WEEKLY, Dates, Floats, Series
+from training.learned import clear_of
 
 # What the fit gives to each horizon, and to `growth` as a model of its own beside the mix.
 HORIZON_WEIGHTS = np.array([0.4, 0.275, 0.175, 0.15])

@@ -1,6 +1,6 @@
 """Which fit a forecast uses: never one that saw the season of its last day.
 
-`benchmarks/forecast_fit.py` writes the files, one on all seasons and one without each.
+`python -m training` writes the files, one on all seasons and one without each.
 """
 
 from collections.abc import Callable, Sequence

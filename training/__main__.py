@@ -1,6 +1,6 @@
 """Fits the forecast models, and writes their parameters into the package.
 
-python benchmarks/forecast_fit.py FOLDER [--model learned|mix]
+python -m training FOLDER [--model learned|mix]
 
 FOLDER holds the publishers' files under the names of the download cache. Needs the extra `fit`.
 """
@@ -11,14 +11,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from forecast_examples import examples_of
-from forecast_fit_learned import fit_learned
-from forecast_fit_mix import case_samples, death_samples, fit_mix
-from forecast_tables import Stream, read_streams
-
-from site_builder.methods.forecast.fits import FITTED_SEASONS, LAST_FITTED_DAY, fitted_file
+from site_builder.methods.forecast.parameters import FITTED_SEASONS, LAST_FITTED_DAY, fitted_file
 from site_builder.methods.forecast.registry import LEARNED, MIX
 from site_builder.model.series import Floats
+from training.inputs import Stream, read_streams
+from training.learned import examples_of, fit_learned
+from training.mix import case_samples, death_samples, fit_mix
 
 LEFT_OUT = (None, *FITTED_SEASONS)
 DECIMALS = 4

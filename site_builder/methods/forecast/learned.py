@@ -1,20 +1,77 @@
-"""What the learned model is told of each region: its own past, its peers' and the season."""
+"""The model that learned from past waves of respiratory diseases in many regions."""
 
+import functools
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
+from itertools import compress
 
 import numpy as np
 
-from site_builder.methods.forecast.learned.weekly_table import (
-    WEEKS_COMPARED,
-    YEAR,
-    YEARS_COMPARED,
-    WeeklyTable,
-    without_missed,
-)
-from site_builder.methods.forecast.predictors import USUAL_ROUGHNESS, fading_mean
-from site_builder.model.day_arrays import bridged
+from site_builder.methods.forecast.distribution import steady_growth, within_reach
+from site_builder.methods.forecast.history import last_weeks_sd, weekly_totals
+from site_builder.methods.forecast.mix import USUAL_ROUGHNESS, discounted_mean, missed_share
+from site_builder.methods.forecast.parameters import fitted_file, season_left_out
+from site_builder.methods.forecast.registry import LEARNED, MAX_WEEKS
+from site_builder.model.day_arrays import bridged, placed
 from site_builder.model.disease import Disease, moments
-from site_builder.model.series import Flags, Floats
+from site_builder.model.results import QUANTILE_LEVELS
+from site_builder.model.series import DAY, WEEK, Flags, Floats, Series
+
+YEAR, YEARS_COMPARED = 52, 3
+WEEKS_COMPARED = YEARS_COMPARED * YEAR + 4
+# A week was missed if it is under this share of the weeks before it, less one.
+MISSED_BELOW = 0.07
+# A week may be a backlog if it is this many times the weeks before it, and this many more.
+BACKLOG_FACTOR, BACKLOG_EXCESS = 5, 30
+RECENT_WEEKS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class WeeklyTable:
+    """The WEEKS_COMPARED totals up to `last`, a row for each region, and NaN without a report.
+
+    `log_sd` is the uncertainty of the last week, if it is a nowcast.
+    """
+
+    last: date
+    totals: Floats
+    log_sd: Floats
+
+    def rows(self, chosen: Flags) -> "WeeklyTable":
+        return WeeklyTable(self.last, self.totals[chosen], self.log_sd[chosen])
+
+    def missed(self) -> Flags:
+        return np.isnan(without_missed(self.totals)) & ~np.isnan(self.totals)
+
+    def is_regular(self) -> Flags:
+        """The rows that end as those did from which the model learned: in plain reports."""
+        recent = without_missed(self.totals[:, -2 * RECENT_WEEKS :])[:, -RECENT_WEEKS:]
+        before = np.nan_to_num(recent[:, :-1]).max(axis=1)
+        plain = recent[:, -1] <= BACKLOG_FACTOR * before + BACKLOG_EXCESS
+        enough = np.isfinite(recent[:, -3:-1]).any(axis=1) & (np.nansum(recent, axis=1) > 0)
+        return np.asarray(plain & enough)
+
+
+def weekly_table(series: Sequence[Series], last: date) -> WeeklyTable:
+    first, days = last - (WEEKS_COMPARED * WEEK - 1) * DAY, WEEKS_COMPARED * WEEK
+    counts = np.array([placed(one.counts, one.start, first, days) for one in series])
+    totals = weekly_totals(counts)
+    # A first week that is only partly there would read as steep growth.
+    begins = np.array([(one.start - first).days for one in series])
+    totals[np.arange(0, days, WEEK) < begins[:, None]] = np.nan
+    # A correction or a silence at the end leaves the last week's total in doubt.
+    totals[np.isnan(counts[:, -1]) | (counts[:, -WEEK:] < 0).any(axis=1), -1] = np.nan
+    return WeeklyTable(last, totals, np.array([last_weeks_sd(one.until(last)) for one in series]))
+
+
+def without_missed(totals: Floats) -> Floats:
+    """NaN in place of a zero or a token count that follows far larger weeks."""
+    earlier = np.pad(np.nan_to_num(totals), ((0, 0), (3, 0)))
+    usual = np.median([earlier[:, lag : lag - 3] for lag in range(3)], axis=0)
+    return np.where(totals < MISSED_BELOW * usual - 1, np.nan, totals)
+
 
 # Added to each count before the logarithm, so that small counts say little.
 PADDING = 2
@@ -127,8 +184,8 @@ def _noise(logs: Floats, log_sd: Floats) -> Inputs:
     return {
         "size": logs[:, -1].clip(max=9),
         "counting_noise": np.exp(-logs[:, -1] / 2),
-        "roughness": np.log(fading_mean(bends, 0.92, USUAL_ROUGHNESS) + 0.03),
-        "recent_roughness": np.log(fading_mean(bends, 0.6, USUAL_ROUGHNESS) + 0.03),
+        "roughness": np.log(discounted_mean(bends, 0.92, USUAL_ROUGHNESS) + 0.03),
+        "recent_roughness": np.log(discounted_mean(bends, 0.6, USUAL_ROUGHNESS) + 0.03),
         "nowcast_sd": log_sd.clip(max=LARGEST_NOWCAST_SD),
         "shortness": 1 / np.sqrt(weeks.clip(max=YEAR)),
         "has_earlier_year": (weeks > YEAR + 1).astype(float),
@@ -202,3 +259,105 @@ def _mean_of(weights: Floats, values: Floats) -> Floats:
 def _mean_of_known(values: Floats) -> Floats:
     known = np.isfinite(values).sum(axis=1)
     return np.where(known > 0, np.nansum(values, axis=1) / known.clip(1), np.nan)
+
+
+# No input counts for more than this many of its standard deviations.
+FARTHEST = 6
+# The mean absolute errors of the logarithm, by week ahead: as they usually are, and at most.
+USUAL_ERRORS = np.array([0.33, 0.47, 0.6, 0.7], np.float32)
+WIDEST_SPREADS = 1.5 * USUAL_ERRORS
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A linear model plus one layer of rectified units. Its outputs are the weeks ahead."""
+
+    linear: Floats
+    offset: Floats
+    to_units: Floats
+    unit_offsets: Floats
+    from_units: Floats
+
+    def __call__(self, inputs: Floats) -> Floats:
+        units = (inputs @ self.to_units + self.unit_offsets).clip(0)
+        return np.asarray(inputs @ self.linear + self.offset + units @ self.from_units)
+
+
+@dataclass(frozen=True, eq=False)
+class LearnedParameters:
+    """A quantile of the change is `change` + the spread × its entry in `deviates`."""
+
+    inputs: list[str]
+    means: Floats
+    sds: Floats
+    change: Network
+    log_spread: Network
+    deviates: Floats
+
+
+def spread_from(logs: Floats) -> Floats:
+    """It levels off: where several inputs are extreme at once, their effects would multiply."""
+    return np.asarray(1 / np.hypot(np.exp(-logs), 1 / WIDEST_SPREADS))
+
+
+def standardised(inputs: Floats, means: Floats, sds: Floats) -> Floats:
+    return np.asarray(((inputs - means) / sds).clip(-FARTHEST, FARTHEST))
+
+
+@functools.cache
+def parameters_for(left_out: int | None) -> LearnedParameters:
+    stored = json.loads(fitted_file(LEARNED, left_out).read_bytes())
+    means, sds, deviates = (np.array(stored[name]) for name in ("means", "sds", "deviates"))
+    change, log_spread = (
+        Network(**{part: np.array(values) for part, values in stored[name].items()})
+        for name in ("change", "log_spread")
+    )
+    return LearnedParameters(stored["inputs"], means, sds, change, log_spread, deviates)
+
+
+# Every pair of regions is compared, so this bounds the time and the memory.
+MOST_PEERS = 500
+# A region that lags by up to this many days still has the others as its peers.
+LONGEST_LAG = 4 * WEEK
+
+
+def learned_quantiles(series: Sequence[Series], disease: Disease | None) -> dict[Series, Floats]:
+    """The next MAX_WEEKS of the series that end in plain reports, in the light of each other."""
+    found: dict[Series, Floats] = {}
+    for first in range(0, len(series), MOST_PEERS):
+        group = [one for one in series[first : first + MOST_PEERS] if one.counts.size]
+        for last in {one.end for one in group}:
+            found |= _ending_on(last, group, disease)
+    return found
+
+
+def _ending_on(
+    last: date, series: Sequence[Series], disease: Disease | None
+) -> dict[Series, Floats]:
+    peers = [one for one in series if 0 <= (one.end - last).days <= LONGEST_LAG]
+    table = weekly_table(peers, last)
+    if not (regular := table.is_regular()).any():
+        return {}
+    found = zip(compress(peers, regular), _quantiles(table.rows(regular), disease), strict=True)
+    return {one: quantiles for one, quantiles in found if one.end == last}
+
+
+def _quantiles(table: WeeklyTable, disease: Disease | None) -> Floats:
+    fitted, columns = parameters_for(season_left_out(table.last)), inputs_of(table, disease)
+    inputs = np.column_stack([columns[name] for name in fitted.inputs])
+    inputs = standardised(inputs, fitted.means, fitted.sds)
+    steady = steady_growth(table.totals + PADDING, np.arange(1.0, MAX_WEEKS + 1))
+    beyond_its_experience = (table.log_sd[:, None] - LARGEST_NOWCAST_SD).clip(0)
+    spread = np.hypot(spread_from(fitted.log_spread(inputs)), beyond_its_experience)
+    centre, spread = steady.applied(steady.level + fitted.change(inputs), spread)
+    logs = centre[..., None] + spread[..., None] * _deviates(table, fitted.deviates)
+    peak = np.nanmax(table.totals[:, -RECENT_WEEKS:], axis=1)
+    return within_reach(np.exp(logs) - PADDING, peak, steady)
+
+
+def _deviates(table: WeeklyTable, usual: Floats) -> Floats:
+    """A publisher who has lately missed weeks may miss the next: those quantiles become zero."""
+    missed = missed_share(table.totals, table.missed())[:, None]
+    levels = (QUANTILE_LEVELS - missed) / (1 - missed)
+    by_week = [np.interp(levels, QUANTILE_LEVELS, week) for week in usual]
+    return np.where(levels > 0, by_week, -np.inf).swapaxes(0, 1)

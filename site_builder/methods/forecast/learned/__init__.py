@@ -1,1 +1,0 @@
-"""The model that learned from past waves of many regions and diseases."""

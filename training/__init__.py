@@ -1,0 +1,1 @@
+"""Fits the parameters that the package ships. See docs/forecasts.md."""
