@@ -29,7 +29,7 @@ from site_builder.ingest.sources.public import load_public
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.dataset import Dataset
 from site_builder.model.series import Series
-from site_builder.site.plots.region import region_pictures
+from site_builder.site.pictures.region import region_pictures
 from site_builder.studies import scoreboard, seir, steps
 from site_builder.studies.papers import paper_options
 

@@ -12,8 +12,8 @@ from site_builder.config.language import Language, available_languages
 from site_builder.ingest.tables import TableReading
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.results import Forecast, Nowcast, Reason
-from site_builder.site.plots import render, single
-from site_builder.site.plots.picture import Drawing
+from site_builder.site.pictures import render, single
+from site_builder.site.pictures.marks import Drawing
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.features import FEATURES
 from site_builder.model.place import Place
-from site_builder.site.plots.markers import View
+from site_builder.site.pictures.markers import View
 
 # Where `rt-monitor serve` shows a site that has no public address yet.
 LOCAL_URL = "http://127.0.0.1:8000/"

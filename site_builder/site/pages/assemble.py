@@ -23,7 +23,7 @@ from site_builder.site.pages.region_pages import Charts, ilmenau_names, region_p
 from site_builder.site.pages.region_plots import picture_files
 from site_builder.site.pages.render import Renderer, page_files, renderers_of
 from site_builder.site.pages.site import Site
-from site_builder.site.plots.lines import LineChart, line_picture
+from site_builder.site.pictures.lines import LineChart, line_picture
 
 # Gives some files when it is called, and may wait for a job to do so.
 FileBatch = Callable[[], Mapping[str, Content]]

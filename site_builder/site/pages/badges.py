@@ -8,7 +8,7 @@ from site_builder.config.language import Language
 from site_builder.model.level import Level
 from site_builder.site.pages import words
 from site_builder.site.pages.frame import Frame
-from site_builder.site.plots import fonts, theme
+from site_builder.site.pictures import fonts, theme
 
 PADDING, TEXT_SIZE, LONGEST_NAME = 7, 12, 30
 LEVEL_COLOURS = dict(

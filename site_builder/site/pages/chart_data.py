@@ -13,8 +13,7 @@ from site_builder.model.place import Place
 from site_builder.model.results import Nowcast, Timeline
 from site_builder.model.series import DAY, WEEKLY, Floats, Signal
 from site_builder.site.pages.encoding import Files, json_bytes, json_numbers, significant
-from site_builder.site.plots.markers import label
-from site_builder.site.plots.periods import between
+from site_builder.site.pictures.markers import between, label
 from site_builder.site.signal_words import explained_credit, quantity, signal_name
 
 # A chart opens on these, so that a page's first load does not grow with its series.

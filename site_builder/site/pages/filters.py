@@ -12,7 +12,7 @@ from site_builder.config.language import Language
 from site_builder.config.owner import Config
 from site_builder.site import signal_words
 from site_builder.site.pages import words
-from site_builder.site.plots import markers
+from site_builder.site.pictures import markers
 
 Filters = dict[str, Callable[..., object]]
 

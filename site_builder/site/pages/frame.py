@@ -9,7 +9,7 @@ from site_builder.config.language import Language
 from site_builder.config.owner import Config
 from site_builder.model.text import Localised
 from site_builder.site.pages.addresses import Addresses
-from site_builder.site.plots.lines import LineChart
+from site_builder.site.pictures.lines import LineChart
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,12 @@ from site_builder.site.pages.addresses import map_file
 from site_builder.site.pages.encoding import FileJob
 from site_builder.site.pages.groups import PlaceGroup, group_of, weeks_file
 from site_builder.site.pages.site import Site
-from site_builder.site.plots.maps import MapShapes, europe_shapes, subdivision_shapes, world_shapes
+from site_builder.site.pictures.maps import (
+    MapShapes,
+    europe_shapes,
+    subdivision_shapes,
+    world_shapes,
+)
 
 
 class GroupKey(NamedTuple):

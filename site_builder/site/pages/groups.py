@@ -21,7 +21,7 @@ from site_builder.model.text import Localised
 from site_builder.site.pages.addresses import Addresses, map_file
 from site_builder.site.pages.encoding import Files, json_bytes, json_numbers, significant
 from site_builder.site.pages.rows import INCIDENCE_STEPS, RANKS, Row, row_with_spark
-from site_builder.site.plots.maps import MapShapes
+from site_builder.site.pictures.maps import MapShapes
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from site_builder.site.pages.grouping import PlaceGroups
 from site_builder.site.pages.place_pages import PlaceRows
 from site_builder.site.pages.rows import Row, Tally, row_with_spark, tally
 from site_builder.site.pages.site import LISTS, Site
-from site_builder.site.plots.maps import MapShapes
+from site_builder.site.pictures.maps import MapShapes
 
 
 @dataclass(frozen=True, eq=False)

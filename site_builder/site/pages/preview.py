@@ -12,7 +12,7 @@ from site_builder.site import signal_words
 from site_builder.site.pages import words
 from site_builder.site.pages.badges import LEVEL_COLOURS
 from site_builder.site.pages.frame import Frame
-from site_builder.site.plots import fonts, theme
+from site_builder.site.pictures import fonts, theme
 
 WIDTH, HEIGHT, MARGIN = 840, 440, 40
 FIRST_ROW, ROW_HEIGHT, MOST_ROWS, STATE_LEFT = 142, 78, 3, 350

@@ -6,7 +6,7 @@ from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.site.pages.frame import Page
 from site_builder.site.pages.grouping import GroupKey, PlaceGroups
 from site_builder.site.pages.site import Site
-from site_builder.site.plots.lines import LineChart
+from site_builder.site.pictures.lines import LineChart
 
 Charts = Mapping[str, Mapping[str, LineChart]]
 DISTRICT_CHARTS = ("districts", "outbreak", "outbreak-weekly")

@@ -19,7 +19,7 @@ from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.filters import filters_of
 from site_builder.site.pages.frame import Frame, Page
 from site_builder.site.pages.region_plots import drawn_forecasts
-from site_builder.site.plots import markers, picture
+from site_builder.site.pictures import markers, marks
 from site_builder.site.templating import environment_in
 from site_builder.studies.scoreboard import is_best
 
@@ -114,7 +114,7 @@ def _globals(frame: Frame, language: Language) -> dict[str, Any]:
         "link": link,
         "files": addresses,
         "markers": markers,
-        "sizes": picture,
+        "sizes": marks,
         "rows": rows,
         "badges": badges,
         "sketches": sketches,

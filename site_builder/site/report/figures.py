@@ -11,8 +11,8 @@ from site_builder.config.language import Language
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.results import Forecast
 from site_builder.model.series import DAY, Series
-from site_builder.site.plots import single
-from site_builder.site.plots.render import inline_svg
+from site_builder.site.pictures import single
+from site_builder.site.pictures.render import inline_svg
 
 RECENT_DAYS = 84
 # In a longer series the newest weeks are too small to read, and get a plot of their own.

@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from site_builder.config.diseases import disease_named
-from site_builder.methods.forecast import learned
-from site_builder.methods.forecast import run
+from site_builder.methods.forecast import learned, run
 from site_builder.methods.forecast.parameters import FITTED_SEASONS, fitted_file, season_left_out
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.results import Forecast

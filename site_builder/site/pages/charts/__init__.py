@@ -3,7 +3,7 @@
 from site_builder.config.language import Language
 from site_builder.site.pages.charts import assumptions, forecasts, validation
 from site_builder.site.pages.site import Site
-from site_builder.site.plots.lines import LineChart
+from site_builder.site.pictures.lines import LineChart
 
 
 def charts_of(site: Site, language: Language) -> dict[str, LineChart]:

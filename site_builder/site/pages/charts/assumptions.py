@@ -16,7 +16,7 @@ from site_builder.model.day_arrays import placed
 from site_builder.model.series import DAY
 from site_builder.site.pages.site import Site
 from site_builder.site.pages.words import PROFILE_NAMES
-from site_builder.site.plots.lines import Line, LineChart, Reference
+from site_builder.site.pictures.lines import Line, LineChart, Reference
 
 YEAR = 365
 

@@ -9,7 +9,7 @@ from site_builder.methods.forecast.scores import PastForecasts
 from site_builder.model.results import MEDIAN_AND_95
 from site_builder.model.series import DAY, WEEKLY
 from site_builder.site.pages.site import Site
-from site_builder.site.plots.lines import Line, LineChart
+from site_builder.site.pictures.lines import Line, LineChart
 from site_builder.site.signal_words import quantity
 
 HORIZONS = (1, 4)

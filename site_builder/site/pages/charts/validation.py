@@ -7,7 +7,7 @@ import numpy as np
 from site_builder.analysis.evidence import Studies
 from site_builder.config.language import Language
 from site_builder.model.series import Floats
-from site_builder.site.plots.lines import Line, LineChart, Reference
+from site_builder.site.pictures.lines import Line, LineChart, Reference
 from site_builder.studies.bands import Band
 from site_builder.studies.seir import SeirStudy
 

@@ -1,0 +1,242 @@
+"""A region's picture: R above the reports, on one time axis with weekends and interventions."""
+
+from calendar import SATURDAY
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+import numpy as np
+
+from site_builder.config.diseases import DatedBy
+from site_builder.config.language import Language
+from site_builder.model.dataset import Intervention
+from site_builder.model.results import Timeline
+from site_builder.model.series import Floats
+from site_builder.model.text import N_
+from site_builder.site.pictures import axes, case_panel, frame, marks, r_panel, render, text, theme
+from site_builder.site.pictures.axes import FEWEST_DAYS_FOR_MONDAYS, AxisScale, Calendar
+from site_builder.site.pictures.case_panel import bars_of
+from site_builder.site.pictures.frame import Key, legend, legend_height
+from site_builder.site.pictures.markers import MarkerGroup, View, between, marker_groups, period
+from site_builder.site.pictures.marks import (
+    REGION_HEIGHT,
+    REGION_WIDTH,
+    Box,
+    Label,
+    Layers,
+    Mark,
+    Picture,
+    Shape,
+)
+
+BADGE_ROW = 19
+SOURCE_ROW = 14
+
+
+def _event_keys(groups: Sequence[MarkerGroup], with_weekends: bool, days: int) -> list[Key]:
+    measures = [Key(N_("Measures"), "dot", theme.MARKER)] if groups else []
+    words = N_("Weekend; ticks on Mondays") if days >= FEWEST_DAYS_FOR_MONDAYS else N_("Weekend")
+    weekend = Key(words, "area", theme.WEEKEND, 1)
+    return [*measures, weekend] if with_weekends else measures
+
+
+def weekends(calendar: Calendar, box: Box) -> Shape:
+    saturdays = np.arange((SATURDAY - calendar.first.weekday()) % 7 - 7, calendar.days, 7)
+    left, right = (calendar(np.clip(saturdays + n, 0, calendar.days)) for n in (0, 2))
+    stripes = marks.rectangles(left[right > left], box.top, right[right > left], box.bottom)
+    return Shape(stripes, theme.WEEKEND, crisp=True)
+
+
+def spans(groups: Sequence[MarkerGroup], calendar: Calendar, boxes: Sequence[Box]) -> list[Mark]:
+    """Shade under the measures that came in over several days."""
+    if not groups:
+        return []
+    left, right = _span_edges(groups, calendar)
+    shades = [marks.rectangles(left, box.top, right, box.bottom) for box in boxes]
+    return [Shape(shade, theme.SPAN, crisp=True) for shade in shades]
+
+
+def interventions(
+    groups: Sequence[MarkerGroup], calendar: Calendar, boxes: Sequence[Box]
+) -> list[Mark]:
+    """A badge and a line for each group, a bracket over its members, and a bar for each span."""
+    if not groups:
+        return []
+    starts = [_x(group.start, calendar) for group in groups]
+    lasts = [_x(group.interventions[-1].start, calendar) for group in groups]
+    ticks = [_x(one.start, calendar) for group in groups for one in group.interventions]
+    top = boxes[0].top
+    left, right = _span_edges(groups, calendar)
+    # Spans may overlap, so they take three levels in turn.
+    levels = top + 2 + np.arange(len(left)) % 3 * 3.5
+    lines = [marks.segments(starts, box.top, starts, box.bottom) for box in boxes]
+    brackets = [
+        marks.segments(starts, top - 8, starts, top),
+        marks.segments(starts, top - 3, lasts, top - 3),
+        marks.segments(ticks, top - 3, ticks, top + 1),
+    ]
+    drawn: list[Mark] = [
+        *(Shape(line, theme.MARKER, 0.4, crisp=True) for line in lines),
+        *(Shape(part, theme.MARKER, 0.8, crisp=True) for part in brackets),
+        Shape(marks.segments(left, levels, right, levels), theme.MARKER, 2, crisp=True),
+    ]
+    for group, start in zip(groups, starts, strict=True):
+        x = min(start, calendar.right - 6)
+        drawn += frame.pill(str(group.number), x, top - 14, 8, theme.MARKER)
+    return drawn
+
+
+def _x(day: date, calendar: Calendar) -> float:
+    return calendar.middle(min(max(day, calendar.first), calendar.last))
+
+
+def _span_edges(groups: Sequence[MarkerGroup], calendar: Calendar) -> tuple[Floats, Floats]:
+    days = [(one.start, one.end) for group in groups for one in group.interventions if one.end]
+    first, last = np.reshape([_x(day, calendar) for pair in days for day in pair], (-1, 2)).T
+    return first - calendar.day_width / 2, last + calendar.day_width / 2
+
+
+def changes_source(shown: Timeline) -> bool:
+    return shown.second_source is not None and shown.start < shown.second_source <= shown.end
+
+
+def source_change(shown: Timeline, calendar: Calendar, boxes: Sequence[Box]) -> list[Mark]:
+    """A dashed line, with the name of each source on its side above the last panel."""
+    if shown.second_source is None or not changes_source(shown):
+        return []
+    x = float(calendar((shown.second_source - shown.start).days))
+    upper, lower = boxes
+    line = marks.segments(x, [upper.top, lower.top - SOURCE_ROW], x, [upper.bottom, lower.bottom])
+    drawn: list[Mark] = [Shape(line, theme.MUTED, 1, dashes=(2, 2.5), crisp=True)]
+    if len(shown.source_names) > 1:
+        y = lower.top - SOURCE_ROW + 7
+        before, after = shown.source_names
+        if text.width(after, 11) > calendar.right - x - 5:
+            before = f"{before} → {after}"
+        else:
+            drawn.append(Label(after, x + 5, y, size=11))
+        drawn.append(Label(text.shortened(before, x - 5, 11), x - 5, y, "right", size=11))
+    return drawn
+
+
+DATINGS: dict[DatedBy, str] = {
+    "report": N_("by date of report"),
+    "onset": N_("by date of onset"),
+    "infection": N_("by date of infection"),
+}
+_SIZE = REGION_WIDTH, REGION_HEIGHT
+_R_HEADING = 38
+_R_SHARE = 0.58
+
+
+def region_pictures(
+    timeline: Timeline,
+    interventions: Sequence[Intervention],
+    view: View,
+    captions: Mapping[Language, str],
+    simulated: bool,
+) -> dict[Language, Picture]:
+    shown = between(timeline, *period(timeline, view))
+    return render.pictures(RegionPlot(shown, interventions, view, captions, simulated).layers())
+
+
+class RegionPlot:
+    """All languages get one layout, so that the data is drawn only once."""
+
+    def __init__(
+        self,
+        shown: Timeline,
+        interventions: Sequence[Intervention],
+        view: View,
+        captions: Mapping[Language, str],
+        simulated: bool,
+    ) -> None:
+        self.shown, self.view, self.captions, self.simulated = shown, view, captions, simulated
+        self.groups = marker_groups(interventions, shown.start, shown.end)
+        self.bars = bars_of(shown, averaged=len(shown.cases) > r_panel.MOST_SINGLE_DAYS)
+        self.with_weekends = view == "recent" and not self.bars.weekly
+        self.footer = _footer(shown)
+        self.ticks = case_panel.ticks(shown.signal, self.bars)
+        limits = r_panel.limits_of(shown)
+        self.legends = self._legends(limits)
+        self.legend_top = REGION_HEIGHT - max(map(self._height_below, captions), default=0)
+        self.upper, self.lower = self._panels()
+        self.calendar = Calendar(shown.start, shown.end, self.upper.left, self.upper.right)
+        self.r_scale = AxisScale(*limits, self.upper.bottom, self.upper.top, log=True)
+        self.r_ticks = axes.log_ticks(self.r_scale)
+        self.scale = AxisScale(0, self.bars.ceiling, self.lower.bottom, self.lower.top)
+
+    def layers(self, dated_by: DatedBy = "report") -> Layers:
+        own = {one: [*self._frame(one, dated_by), *self._labels(one)] for one in self.captions}
+        return Layers(_SIZE, self._data(), own)
+
+    def _legends(self, limits: tuple[float, float]) -> dict[Language, tuple[Key, ...]]:
+        keys = r_panel.keys(self.shown, limits) + case_panel.keys(self.shown, self.bars)
+        keys += _event_keys(self.groups, self.with_weekends, len(self.shown.cases))
+        return {one: tuple(key.translated(one) for key in keys) for one in self.captions}
+
+    def _height_below(self, language: Language) -> float:
+        footer = self.footer.height(REGION_WIDTH, language)
+        return legend_height(self.legends[language], REGION_WIDTH) + footer
+
+    def _panels(self) -> tuple[Box, Box]:
+        numbers = [axes.number_text(tick, one) for tick in self.ticks for one in self.captions]
+        left, right = axes.gutter(["0.125", *numbers]), REGION_WIDTH - 2
+        top, bottom = _R_HEADING + 10 + BADGE_ROW * bool(self.groups), self.legend_top - 26
+        gap = 35 + SOURCE_ROW * changes_source(self.shown)
+        split = round(top + (bottom - top - gap) * _R_SHARE)
+        return Box(left, top, right, split), Box(left, split + gap, right, bottom)
+
+    def _data(self) -> list[Mark]:
+        shown, calendar, boxes = self.shown, self.calendar, (self.upper, self.lower)
+        return [
+            *([weekends(calendar, self.lower)] if self.with_weekends else []),
+            *spans(self.groups, calendar, boxes),
+            axes.grid(self.upper, self.r_scale(self.r_ticks)),
+            axes.grid(self.lower, self.scale(self.ticks)),
+            *interventions(self.groups, calendar, boxes),
+            *r_panel.shapes(shown, calendar, self.r_scale, self.upper),
+            *case_panel.shapes(shown, self.bars, calendar, self.scale, self.lower),
+            *source_change(shown, calendar, boxes),
+        ]
+
+    def _frame(self, language: Language, dated_by: DatedBy) -> list[Mark]:
+        _ = language.gettext
+        r = _("Reproduction number R"), _(DATINGS["infection"])
+        # Admissions or samples are dated by the day on which they happened.
+        is_dated = self.shown.signal.kind == "cases" or dated_by != "report"
+        dating = _(DATINGS[dated_by]) if is_dated else ""
+        reports = case_panel.name(self.shown.signal, self.bars, language), dating
+        return [
+            *frame.title(self.captions[language], REGION_WIDTH, language, self.simulated),
+            *frame.heading(*r, _R_HEADING, REGION_WIDTH),
+            *frame.heading(*reports, self.upper.bottom + 22, REGION_WIDTH),
+            *legend(self.legends[language], self.legend_top, REGION_WIDTH),
+            *self.footer.labels(_SIZE, language),
+        ]
+
+    def _labels(self, language: Language) -> list[Mark]:
+        shown, calendar, recent = self.shown, self.calendar, self.view == "recent"
+        return [
+            *axes.value_labels(self.upper, self.r_scale, self.r_ticks, language),
+            *axes.value_labels(self.lower, self.scale, self.ticks, language),
+            *axes.date_axis(self.lower, calendar, language),
+            *r_panel.missing_note(shown, self.r_scale, self.upper, language),
+            *case_panel.notes(self.bars, calendar, self.lower, language),
+            *(r_panel.newest_value(shown, calendar, self.r_scale, language) if recent else []),
+        ]
+
+
+def _footer(shown: Timeline) -> frame.Footer:
+    """A credit begins with all of the series' sources, and this one names only those in view."""
+    names = _sources(shown)
+    credit, everyone = shown.credit, ", ".join(shown.source_names)
+    if not credit or credit.startswith(everyone):
+        credit = ", ".join(names) + credit.removeprefix(everyone)
+    return frame.Footer(credit, shown.end, max(len(names), 1))
+
+
+def _sources(shown: Timeline) -> tuple[str, ...]:
+    """Only those whose counts are in the picture."""
+    if shown.second_source is None or changes_source(shown):
+        return shown.source_names
+    return shown.source_names[-1:] if shown.second_source <= shown.start else shown.source_names[:1]
