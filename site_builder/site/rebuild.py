@@ -16,7 +16,7 @@ from site_builder.analysis.job_cache import (
 from site_builder.analysis.jobs import JobPool
 from site_builder.config.owner import Config
 from site_builder.model.dataset import STATUS_FILE, Dataset
-from site_builder.site.pages.data_package import PACKAGE_FILE
+from site_builder.site.pages.downloads import PACKAGE_FILE
 from site_builder.site.pages.site import Site
 from site_builder.site.publish import publish
 

@@ -1,16 +1,93 @@
-"""The pages that are not about one place."""
+"""The pages that are not about one place, and their line charts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
 
+import numpy as np
+
+from site_builder.analysis.estimation import DistrictAnalysis
+from site_builder.analysis.evidence import Studies
+from site_builder.analysis.sensitivity import Sensitivity
+from site_builder.analysis.summaries import DiseaseSummary
+from site_builder.analysis.track_record import SCORED_WEEKS, Subject
 from site_builder.config.features import FEATURES
+from site_builder.config.language import Language
+from site_builder.methods.forecast.history import as_counts, weekly_totals
+from site_builder.methods.forecast.scores import PastForecasts
 from site_builder.methods.rt.delay import reached_share
 from site_builder.methods.rt.registry import SINGLE_REGION_METHODS
-from site_builder.model.series import DAY
+from site_builder.methods.rt.run import RSeries
+from site_builder.model.day_arrays import placed
+from site_builder.model.results import MEDIAN_AND_95
+from site_builder.model.series import DAY, WEEKLY, Floats
 from site_builder.site.pages import columns
-from site_builder.site.pages.charts.forecasts import credit_of, replay_names
-from site_builder.site.pages.frame import Page
-from site_builder.site.pages.site import TEXTS, Site
-from site_builder.site.signal_words import credit_line
+from site_builder.site.pages.site import TEXTS, Page, Site
+from site_builder.site.pages.words import PROFILE_NAMES
+from site_builder.site.pictures.lines import Line, LineChart, Reference
+from site_builder.site.signal_words import credit_line, quantity
+from site_builder.studies.bands import Band
+from site_builder.studies.seir import SeirStudy
+
+HORIZONS = (1, 4)
+
+
+def _forecasts_charts(site: Site, language: Language) -> dict[str, LineChart]:
+    replays = site.analysis.track_record.replays
+    return {
+        f"{name}-{horizon}": _replay(site, subject, replays[subject], horizon, language)
+        for subject, name in replay_names(site).items()
+        for horizon in HORIZONS
+        if replays[subject].cutoffs[0] + horizon * WEEKLY * DAY <= replays[subject].series.end
+    }
+
+
+def replay_names(site: Site) -> dict[Subject, str]:
+    """The first subject of each source, and the first deaths, keep the short released names."""
+    names: dict[Subject, str] = {}
+    for subject in sorted(site.analysis.track_record.replays):
+        short = f"replay-{'deaths' if subject.signal == 'deaths' else subject.source}"
+        names[subject] = f"replay-{'-'.join(subject)}" if short in names.values() else short
+    return names
+
+
+def credit_of(site: Site, subjects: Iterable[Subject]) -> list[str]:
+    """Each source's name, with a licence that passes on to what is derived from it."""
+    return sorted({site.dataset.sources[subject.source].credit for subject in subjects})
+
+
+def _replay(
+    site: Site, subject: Subject, past: PastForecasts, horizon: int, language: Language
+) -> LineChart:
+    _ = language.gettext
+    title = language.ngettext(
+        "%(region)s, %(num)s week ahead", "%(region)s, %(num)s weeks ahead", horizon
+    )
+    names = site.dataset.places[past.series.region].names
+    happened = _happened(past, _("What happened"))
+    days = [day + horizon * WEEKLY * DAY for day in past.cutoffs]
+    days = [day for day in days if day <= past.series.end]
+    median, lower, upper = past.quantiles[: len(days), horizon - 1, MEDIAN_AND_95].T
+    # A wave would flatten the quiet months, but a log axis has no place for a week of none.
+    has_zero = any(value == 0 for value in [*happened.y, *median])
+    return LineChart(
+        title % {"region": language.pick(names), "num": horizon},
+        [Line(_("Forecast, 95%% interval") % {}, days, median, lower, upper, "whiskers"), happened],
+        y_label=quantity(past.series.signal, language),
+        y_scale="linear" if has_zero else "log",
+        simulated=site.simulated,
+        credit=credit_of(site, [subject])[0],
+    )
+
+
+def _happened(past: PastForecasts, label: str) -> Line:
+    """In the weeks of the forecasts."""
+    end = past.series.end
+    last = end - (end - past.cutoffs[0]).days % WEEKLY * DAY
+    counted, unit = as_counts(past.series.until(last))
+    values = weekly_totals(counted.counts)[-SCORED_WEEKS - 1 :] * unit
+    return Line(label, [last - back * WEEKLY * DAY for back in range(len(values))[::-1]], values)
+
 
 # The slowest method needs this many days of reports after an infection.
 SLOWEST_METHOD_DAYS = 28
@@ -67,3 +144,183 @@ def _eu_table(site: Site) -> dict[str, object]:
         tabled = dict.fromkeys([FEATURES.studies.table_day, last])
         days = [day for day in tabled if first <= day <= last]
     return {"eu": members, "eu_days": days}
+
+
+def _validation_charts(studies: Studies, language: Language) -> dict[str, LineChart]:
+    _ = language.gettext
+    steps, torus = studies.steps, studies.torus
+    found = _seir(studies.seir, language)
+    for method, band in steps.estimates.items():
+        found[f"steps-{method}"] = _against_truth(method, band, steps.truth, language, small=True)
+    country = Band(torus.r, torus.lower, torus.upper)
+    title = _("The country’s R from its districts")
+    return found | {"torus": _against_truth(title, country, torus.true_r, language)}
+
+
+def _seir(study: SeirStudy, language: Language) -> dict[str, LineChart]:
+    _ = language.gettext
+    days = np.arange(len(study.truth))
+    changes = [Reference(x=day) for day in study.change_days]
+    return {
+        "seir-cases": LineChart(
+            _("One simulated epidemic"),
+            [
+                Line(_("Newly infected"), days, study.infected),
+                Line(_("Newly infectious"), days, study.infectious),
+            ],
+            _("Day"),
+            _("People per day"),
+            references=changes,
+            simulated=True,
+        ),
+        "seir-estimate": _against_truth(
+            _("The estimate from new infections"), study.estimate, study.truth, language, changes
+        ),
+        "seir-coverage": LineChart(
+            _("How often the interval holds the truth"),
+            [Line("", days, study.coverage)],
+            _("Day"),
+            _("Share of %(runs)s runs") % {"runs": study.runs},
+            "percent",
+            (min(float(np.nanmin(study.coverage)) - 0.02, 0.7), 1),
+            [*changes, Reference(y=0.95)],
+            simulated=True,
+        ),
+        "seir-infectious": _against_truth(
+            _("The estimate from newly infectious cases"),
+            study.from_infectious,
+            study.truth,
+            language,
+            changes,
+        ),
+    }
+
+
+def _against_truth(
+    title: str,
+    band: Band,
+    truth: Floats,
+    language: Language,
+    references: Sequence[Reference] = (),
+    small: bool = False,
+) -> LineChart:
+    _ = language.gettext
+    days = np.arange(len(truth))
+    interval = (None, None) if np.isnan(band.lower).all() else (band.lower, band.upper)
+    return LineChart(
+        title,
+        [
+            Line(_("Estimate"), days, band.r, *interval),
+            Line(_("True R"), days, truth, style="dashed"),
+        ],
+        "" if small else _("Day"),
+        _("R by day") if small else "R",
+        # The same axis for every method, whatever it does.
+        y_range=(0, float(truth.max()) * 1.4),
+        references=[Reference(y=1), *references],
+        simulated=True,
+        small=small,
+    )
+
+
+YEAR = 365
+
+
+class Figure(NamedTuple):
+    """Curves by label over `days` from `first`. Only the first curve may show its interval."""
+
+    name: str
+    title: str
+    curves: dict[str, RSeries]
+    first: date
+    days: int
+    with_interval: bool = False
+    marks: Sequence[Reference] = ()
+
+
+def _assumptions_charts(site: Site, language: Language) -> dict[str, LineChart]:
+    figures: list[Figure] = []
+    if sensitivity := site.analysis.sensitivity:
+        studied = site.analysis.summaries[FEATURES.studies.disease][FEATURES.studies.region]
+        figures += _sensitivity(sensitivity, studied, language)
+    if districts := site.analysis.districts:
+        figures += _districts(districts, language)
+    axis = language.gettext("R, by date of infection")
+    return {
+        each.name: LineChart(
+            each.title, lines, "", axis, "log", None, [Reference(y=1), *each.marks], site.simulated
+        )
+        for each in figures
+        if (lines := _lines(each))
+    }
+
+
+def _sensitivity(
+    found: Sensitivity, summary: DiseaseSummary, language: Language
+) -> Iterator[Figure]:
+    _ = language.gettext
+    profiles = {_(PROFILE_NAMES[name]): pair[0] for name, pair in found.by_profile.items()}
+    delays = {_("%(days)s days") % {"days": n}: curve for n, curve in found.by_delay.items()}
+    sources = {
+        signal.sources[estimated.series.source].name: estimated.curve
+        for signal in reversed(summary.plain_signals)
+        for estimated in reversed(signal.estimates)
+    }
+    first = _estimated_days(summary.primary.shown[0].curve)[0]
+    yield Figure("profiles-start", _("Other profiles: the first months"), profiles, first, 100)
+    later = first + 100 * DAY
+    yield Figure("profiles-later", _("Other profiles: the year after"), profiles, later, YEAR)
+    marks = [
+        Reference(x=each.start, label=_("First measure")) for each in summary.interventions[:1]
+    ]
+    around = summary.interventions[0].start - 30 * DAY if summary.interventions else first
+    yield Figure("delays", _("Other delays"), delays, around, 75, marks=marks)
+    yield Figure("sources-start", _("Other sources: the first year"), sources, first, YEAR)
+    later = first + YEAR * DAY
+    yield Figure("sources-later", _("Other sources: the years after"), sources, later, 900)
+
+
+def _districts(found: DistrictAnalysis, language: Language) -> Iterator[Figure]:
+    _ = language.gettext
+    labels = _("From the districts"), _("Pooled counts")
+    weekly = dict(zip(labels, (found.by_districts, found.pooled), strict=True))
+    last = _estimated_days(found.by_districts)[1]
+    title = _("The last year with district data")
+    yield Figure("districts", title, weekly, last - (YEAR - 1) * DAY, YEAR, True)
+    if outbreak := found.outbreak:
+        daily = dict(zip(labels, (outbreak.by_districts, outbreak.pooled), strict=True))
+        day = outbreak.pooled.start + outbreak.index * DAY
+        yield Figure("outbreak", _("June 2020, day by day"), daily, day - 16 * DAY, 33, True)
+        title = _("Summer 2020, over seven days")
+        yield Figure("outbreak-weekly", title, weekly, day - 40 * DAY, 100, True)
+
+
+def _estimated_days(curve: RSeries) -> tuple[date, date]:
+    """The first and the last day with an estimate."""
+    given = np.flatnonzero(~np.isnan(curve.r)).tolist() or [0]
+    return curve.start + given[0] * DAY, curve.start + given[-1] * DAY
+
+
+def _lines(figure: Figure) -> list[Line]:
+    """None if the period holds no estimate."""
+    begin, end = _estimated_days(next(iter(figure.curves.values())))
+    first = max(figure.first, begin)
+    days = (min(figure.first + (figure.days - 1) * DAY, end) - first).days + 1
+    dates = [first + day * DAY for day in range(days)]
+    lines: list[Line] = []
+    for label, curve in figure.curves.items() if days > 1 else ():
+        shown = (curve.r, curve.lower, curve.upper)[
+            : 3 if figure.with_interval and not lines else 1
+        ]
+        r, *bounds = (placed(values, curve.start, first, days) for values in shown)
+        lower, upper = bounds or (None, None)
+        lines.append(Line(label, dates, r, lower, upper))
+    return lines
+
+
+def charts_of(site: Site, language: Language) -> dict[str, LineChart]:
+    return {
+        **_validation_charts(site.analysis.studies, language),
+        **_assumptions_charts(site, language),
+        **_forecasts_charts(site, language),
+    }

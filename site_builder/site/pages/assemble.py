@@ -1,28 +1,28 @@
 """Every file of the site. Those of one place are jobs, made again only when their data change."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 
 from site_builder.analysis.job_cache import Content
 from site_builder.analysis.jobs import JobPool
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config import STATIC
+from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
 from site_builder.ingest.sources.outlines import outline_notices
-from site_builder.site.pages import addresses, method_data, open_data, parquet
-from site_builder.site.pages.articles import article_pages
-from site_builder.site.pages.charts import charts_of
-from site_builder.site.pages.discovery import discovery_files
+from site_builder.site.pages import addresses, chart_data, downloads
+from site_builder.site.pages.articles import article_pages, charts_of
+from site_builder.site.pages.downloads import region_files
 from site_builder.site.pages.encoding import FileJob, Files
-from site_builder.site.pages.frame import Frame, Page
-from site_builder.site.pages.grouping import GroupJobs
 from site_builder.site.pages.overviews import front_page, overview_pages, tallies_of
+from site_builder.site.pages.place_groups import GroupJobs
 from site_builder.site.pages.place_pages import place_files, place_pages, place_rows
-from site_builder.site.pages.region_data import region_files
 from site_builder.site.pages.region_pages import Charts, ilmenau_names, region_page
-from site_builder.site.pages.region_plots import picture_files
+from site_builder.site.pages.region_pictures import picture_files
 from site_builder.site.pages.render import Renderer, page_files, renderers_of
-from site_builder.site.pages.site import Site
+from site_builder.site.pages.search import search_files
+from site_builder.site.pages.sharing import feed_file
+from site_builder.site.pages.site import Frame, Page, Site
 from site_builder.site.pictures.lines import LineChart, line_picture
 
 # Gives some files when it is called, and may wait for a job to do so.
@@ -35,7 +35,7 @@ def site_files(
     """The workers make the places' files while this process makes those about the whole site."""
     frame, grouping, rows = site.frame, GroupJobs(site, pool), place_rows(site)
     charts = {language.code: charts_of(site, language) for language in site.frame.languages}
-    jobs = [*grouping.submit_files(), *parquet.submit(site, pool), *_charts(charts, pool)]
+    jobs = [*grouping.submit_files(), *downloads.submit_parquet(site, pool), *_charts(charts, pool)]
     groups = grouping.result()
     places, lists = list(place_pages(site, rows)), list(overview_pages(site, groups, rows))
     regions = {each: region_page(site, each, groups, charts) for each in site.summaries()}
@@ -48,7 +48,7 @@ def site_files(
     listed = [*general, *lists, *(page for _, page in places), *regions.values()]
     parts: list[FileBatch] = [
         partial(_general_files, site, general, charts, [page.path for page in listed]),
-        partial(open_data.open_data_files, site),
+        partial(downloads.open_data_files, site),
         _static_files,
         *(job.result for job in jobs),
     ]
@@ -77,10 +77,10 @@ def _methods(site: Site, pool: JobPool) -> Iterator[FileJob]:
         comparison = site.analysis.comparisons[summary.place.code]
         credit = site.dataset.sources[comparison.series.source].credit
         shown = credit, summary.interventions, site.frame.languages, site.simulated
-        yield pool.submit_files(method_data.comparison_files, paths, comparison, *shown)
+        yield pool.submit_files(chart_data.comparison_files, paths, comparison, *shown)
     if site.analysis.comparisons:
         disease = site.config.diseases[site.first_disease]
-        yield pool.submit_files(method_data.explorer_model, disease.weights(), disease.delay)
+        yield pool.submit_files(chart_data.explorer_model, disease.weights(), disease.delay)
 
 
 def _charts(charts: Charts, pool: JobPool) -> list[FileJob]:
@@ -101,7 +101,25 @@ def _general_files(site: Site, pages: list[Page], charts: Charts, listed: list[s
         for language in site.frame.languages
     ]
     files = dict(found for each in renderers for page in pages for found in each.pages(page))
-    return files | discovery_files(site, renderers, dict.fromkeys(listed))
+    return files | _discovery_files(site, renderers, dict.fromkeys(listed))
+
+
+def _discovery_files(site: Site, renderers: Sequence[Renderer], pages: Collection[str]) -> Files:
+    """How people and programs find the pages: sitemap, search, feed and the old addresses."""
+    first, by_code = renderers[0], {each.language.code: each for each in renderers}
+    base = site.config.base_url or addresses.LOCAL_URL
+    files = {
+        "sitemap.xml": first.file("sitemap.xml", base=base, pages=pages),
+        "404.html": first.file("404.html"),
+    }
+    for name, old in FEATURES.old_addresses.items():
+        page = old.page if old.page in pages else ""
+        context = {"page": page, "root": "", "by_browser": old.language is None}
+        files[name] = by_code.get(old.language or "", first).file("redirect.html", **context)
+    for code, renderer in by_code.items():
+        files |= search_files(site, renderer.language)
+        files[f"{code}/feed.xml"] = feed_file(renderer, site.summaries())
+    return files
 
 
 def _static_files() -> Files:

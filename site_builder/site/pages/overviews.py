@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from site_builder.config.features import FEATURES
 from site_builder.model.text import Localised
 from site_builder.site.pages.addresses import PLACES
-from site_builder.site.pages.frame import Page
-from site_builder.site.pages.grouping import PlaceGroups
+from site_builder.site.pages.place_groups import PlaceGroups
 from site_builder.site.pages.place_pages import PlaceRows
 from site_builder.site.pages.rows import Row, Tally, row_with_spark, tally
-from site_builder.site.pages.site import LISTS, Site
+from site_builder.site.pages.site import LISTS, Page, Site
 from site_builder.site.pictures.maps import MapShapes
 
 

@@ -1,20 +1,48 @@
 """The page that people bookmark: every disease in one country or state."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
 
 from site_builder.analysis.job_cache import Fingerprinted
 from site_builder.analysis.summaries import PlaceSummary
+from site_builder.ingest.sources.outlines import country_outlines
 from site_builder.model.place import Place
-from site_builder.site.pages import addresses
+from site_builder.model.series import Floats
+from site_builder.site.pages import addresses, sharing
 from site_builder.site.pages.encoding import Files
-from site_builder.site.pages.feeds import feed_file
-from site_builder.site.pages.frame import Frame, Page
-from site_builder.site.pages.nearby import nearest_countries
-from site_builder.site.pages.preview import preview_picture
 from site_builder.site.pages.render import page_files, renderers_of
 from site_builder.site.pages.rows import Row, row_of
-from site_builder.site.pages.site import Site
+from site_builder.site.pages.sharing import feed_file, preview_picture
+from site_builder.site.pages.site import Frame, Page, Site
+
+NEAREST = 3
+
+
+def nearest_countries(code: str, candidates: Iterable[str]) -> list[str]:
+    """By the distance from its middle to their borders. None for a country without an outline."""
+    borders = _borders()
+    if code not in borders:
+        return []
+    middle = borders[code].mean(axis=0)
+    closeness = {each: (borders[each] @ middle).max() for each in candidates if each in borders}
+    return sorted(closeness, key=lambda each: -closeness[each])[:NEAREST]
+
+
+@cache
+def _borders() -> dict[str, Floats]:
+    """Each country's longest ring, as points on the unit sphere."""
+    return {
+        code: _on_sphere(max(rings, key=len)) for code, rings in country_outlines().items() if rings
+    }
+
+
+def _on_sphere(ring: Floats) -> Floats:
+    longitude, latitude = np.radians(ring).T
+    width = np.cos(latitude)
+    return np.column_stack([width * np.cos(longitude), width * np.sin(longitude), np.sin(latitude)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +94,12 @@ def place_pages(site: Site, rows: PlaceRows) -> Iterator[tuple[PlaceSummary, Pag
 
 def place_files(frame: Frame, summary: PlaceSummary, page: Page) -> Files:
     """The page, and beside it what passes it on: feed, badge, charts and the link's picture."""
-    files = page_files(frame, page)
+    files = page_files(frame, replace(page, context={**page.context, "badges": sharing}))
     diseases = list(summary.diseases.values())
     for renderer in renderers_of(frame):
         own = {
             "feed.xml": feed_file(renderer, diseases, summary),
-            "badge.svg": renderer.file("badge.svg", here=summary),
+            "badge.svg": renderer.file("badge.svg", here=summary, badges=sharing),
             "preview.png": preview_picture(frame, summary, renderer.language),
             **{
                 f"{each.disease}.svg": renderer.file("embed.svg", summary=each) for each in diseases

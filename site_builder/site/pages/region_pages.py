@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from site_builder.analysis.summaries import DiseaseSummary
-from site_builder.site.pages.frame import Page
-from site_builder.site.pages.grouping import GroupKey, PlaceGroups
-from site_builder.site.pages.site import Site
+from site_builder.site.pages.place_groups import GroupKey, PlaceGroups
+from site_builder.site.pages.site import Page, Site
 from site_builder.site.pictures.lines import LineChart
 
 Charts = Mapping[str, Mapping[str, LineChart]]

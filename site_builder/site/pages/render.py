@@ -1,27 +1,97 @@
 """One set of templates, filled once for each language."""
 
-from collections.abc import Callable, Iterator
-from functools import cache
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
+from babel.lists import format_list
 from jinja2 import BytecodeCache, pass_context
 from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from markupsafe import Markup
 
 from site_builder.analysis.headline import TrendCategory
+from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
+from site_builder.config.owner import Config
 from site_builder.model.disease import moments
 from site_builder.model.level import Level
-from site_builder.site.pages import addresses, badges, rows, sketches, words
+from site_builder.site import signal_words
+from site_builder.site.pages import addresses, rows, sketches, words
 from site_builder.site.pages.encoding import Files
-from site_builder.site.pages.filters import filters_of
-from site_builder.site.pages.frame import Frame, Page
-from site_builder.site.pages.region_plots import drawn_forecasts
+from site_builder.site.pages.region_pictures import drawn_forecasts
+from site_builder.site.pages.site import Frame, Page
 from site_builder.site.pictures import markers, marks
 from site_builder.site.templating import environment_in
 from site_builder.studies.scoreboard import is_best
+
+Filters = dict[str, Callable[..., object]]
+
+
+def filters_of(config: Config, language: Language) -> Filters:
+    def by_name(things: Iterable[Any]) -> list[Any]:
+        return sorted(things, key=lambda each: language.sort_key(each.place.names))
+
+    def choices(summaries: Sequence[DiseaseSummary]) -> list[tuple[str, str]]:
+        """For a menu: the first one stays on top."""
+        ordered = [summaries[0], *by_name(summaries[1:])]
+        return [(each.slug, language.pick(each.place.names)[:60]) for each in ordered]
+
+    return {
+        "by_name": by_name,
+        "choices": choices,
+        "pick": language.pick,
+        "printable": words.printable,
+        "listing": partial(format_list, locale=language.locale),
+        "disease": lambda key: language.pick(config.diseases[key].name),
+        **_numbers(language),
+        **_words(language),
+    }
+
+
+def _numbers(language: Language) -> Filters:
+    def or_dash(write: Callable[[float, int], str]) -> Callable[..., str]:
+        def written(value: float | None, decimals: int = 0) -> str:
+            known = value is not None and math.isfinite(value)
+            return write(value or 0, decimals) if known else words.NO_NUMBER
+
+        return written
+
+    return {
+        "date": language.date,
+        "number": or_dash(language.number),
+        "percent": or_dash(language.percent),
+        "incidence": partial(words.incidence_text, language=language),
+        "value": partial(words.value_text, language=language),
+        "chance": partial(words.chance_text, language=language),
+        "season": words.season_name,
+    }
+
+
+def _words(language: Language) -> Filters:
+    _ = language.gettext
+    worded: Filters = {
+        "level": words.level_label,
+        "verdict": words.verdict_label,
+        "sentence": words.sentence,
+        "state_words": words.state_words,
+        "signal_title": words.signal_title,
+        "credits": words.credits_line,
+        "credit": signal_words.credit_line,
+        "quantity": signal_words.quantity,
+        "intervention": markers.label,
+    }
+    return {name: partial(each, language=language) for name, each in worded.items()} | {
+        "signal_name": lambda kind: _(signal_words.WORDS[kind].name),
+        "per_week": lambda kind: _(signal_words.WORDS[kind].per_week),
+        "no_level": lambda reason: _(words.NO_LEVEL[reason]),
+        "assumption": lambda model: _(words.ASSUMPTIONS[model]),
+        "reason": lambda reason: _(words.REASONS[reason]),
+        "method_summary": lambda name: _(words.METHOD_SUMMARIES[name]),
+        "model_name": lambda name: _(words.MODEL_NAMES[name]),
+    }
 
 
 class SharedCode(BytecodeCache):
@@ -116,7 +186,6 @@ def _globals(frame: Frame, language: Language) -> dict[str, Any]:
         "markers": markers,
         "sizes": marks,
         "rows": rows,
-        "badges": badges,
         "sketches": sketches,
         "drawn_forecasts": drawn_forecasts,
         "moments": moments,

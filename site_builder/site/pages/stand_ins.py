@@ -14,9 +14,8 @@ from site_builder.model.text import Localised
 from site_builder.site.last_site import PublishedRegion
 from site_builder.site.pages import addresses
 from site_builder.site.pages.encoding import Files
-from site_builder.site.pages.frame import Page
 from site_builder.site.pages.render import Renderer, page_files, renderers_of
-from site_builder.site.pages.site import LISTS, Site
+from site_builder.site.pages.site import LISTS, Page, Site
 
 STUDY_PAGES = ("sensitivity/", "explorer/", "methods/")
 

@@ -12,7 +12,7 @@ from site_builder.model.dataset import SourceStatus
 from site_builder.model.place import Place
 from site_builder.model.series import WEEKLY, Series
 from site_builder.site.pages import sketches
-from site_builder.site.pages.nearby import nearest_countries
+from site_builder.site.pages.place_pages import nearest_countries
 from site_builder.site.pages.words import value_text
 
 

@@ -1,7 +1,11 @@
-"""The picture that a messenger shows for a link to a place."""
+"""A place's state outside its page: badge, link preview, embedded charts and feed."""
 
+import hashlib
 import io
+from collections.abc import Iterable, Sequence
+from datetime import date
 from functools import lru_cache
+from typing import NamedTuple
 
 from PIL import Image, ImageColor, ImageDraw
 
@@ -10,9 +14,51 @@ from site_builder.config.language import Language
 from site_builder.model.level import Level
 from site_builder.site import signal_words
 from site_builder.site.pages import words
-from site_builder.site.pages.badges import LEVEL_COLOURS
-from site_builder.site.pages.frame import Frame
+from site_builder.site.pages.addresses import place_page
+from site_builder.site.pages.render import Renderer
+from site_builder.site.pages.site import Frame
 from site_builder.site.pictures import fonts, theme
+
+PADDING, TEXT_SIZE, LONGEST_NAME = 7, 12, 30
+LEVEL_COLOURS = dict(
+    zip(Level, ("#ece4f6", "#cdb9e6", "#a283cf", "#6f45a6", "#3c1466"), strict=True)
+)
+
+
+class BadgeLine(NamedTuple):
+    text: str
+    ground: str
+    ink: str
+
+
+def badge_lines(here: PlaceSummary, frame: Frame, language: Language) -> list[BadgeLine]:
+    """The place, each disease of which something is known, with its date, and the sources."""
+    name = words.printable(language.pick(here.place.names))[:LONGEST_NAME]
+    if frame.simulated:
+        name = f"{language.gettext('Simulated')}: {name}"
+    lines = []
+    for each in here.diseases.values():
+        if each.lead.is_living and (last := each.lead.headline.last_report):
+            disease = words.printable(language.pick(frame.config.diseases[each.disease].name))
+            state, day = words.state_words(each, language), language.date(last, "medium")
+            lines.append(BadgeLine(f"{disease}: {state} ({day})", *_colours(each)))
+    silent = BadgeLine(language.gettext("No recent data"), theme.GRID, theme.INK)
+    living = (each for each in here.diseases.values() if each.lead.is_living)
+    credits = " · ".join(dict.fromkeys(credit for each in living for credit in each.credits))
+    sources = [BadgeLine(words.printable(credits), theme.WEEKEND, theme.MUTED)] if credits else []
+    return [BadgeLine(name, theme.INK, theme.SURFACE), *(lines or [silent]), *sources]
+
+
+def badge_width(lines: Sequence[BadgeLine]) -> int:
+    font = fonts.standard(TEXT_SIZE, False)
+    return round(max(font.getlength(each.text) for each in lines)) + 2 * PADDING
+
+
+def _colours(summary: DiseaseSummary) -> tuple[str, str]:
+    level = summary.gauge.level
+    ink = theme.SURFACE if level in (Level.HIGH, Level.VERY_HIGH) else theme.INK
+    return LEVEL_COLOURS[level] if level else theme.GRID, ink
+
 
 WIDTH, HEIGHT, MARGIN = 840, 440, 40
 FIRST_ROW, ROW_HEIGHT, MOST_ROWS, STATE_LEFT = 142, 78, 3, 350
@@ -95,3 +141,29 @@ def _palette() -> list[int]:
         for light, dark in zip(paper, ink, strict=True)
     ]
     return greys + [part for colour in _COLOURS for part in ImageColor.getrgb(colour)]
+
+
+MOST_ENTRIES = 300
+
+
+def feed_file(
+    renderer: Renderer, summaries: Iterable[DiseaseSummary], here: PlaceSummary | None = None
+) -> bytes:
+    config, every = renderer.frame.config, list(summaries)
+    changes = [
+        (each, change) for each in every for change in each.changes if here or change.of_trend
+    ]
+    changes.sort(key=lambda pair: pair[1].after.end, reverse=True)
+    identity = config.base_url or renderer.language.pick(config.title)
+    path = place_page(here.slug) if here else ""
+    return renderer.file(
+        "feed.xml",
+        here=here,
+        path=path,
+        changes=changes[:MOST_ENTRIES],
+        updated=max(
+            (each.lead.headline.last_report or date.min for each in every), default=date.min
+        ),
+        identifier=f"urn:rt-monitor:{hashlib.sha256(identity.encode()).hexdigest()[:16]}",
+        root=config.base_url or "../" * (path.count("/") + 1),
+    )

@@ -1,6 +1,4 @@
-"""How people and programs find the pages: search index, sitemap, feed and the old addresses."""
-
-from collections.abc import Collection, Sequence
+"""The indexes of places for the search and for the comparison."""
 
 from site_builder.analysis.summaries import DiseaseSummary, PlaceSummary
 from site_builder.config.features import FEATURES
@@ -8,30 +6,17 @@ from site_builder.config.language import Language
 from site_builder.model.place import Place
 from site_builder.site.pages import addresses
 from site_builder.site.pages.encoding import Files, json_bytes
-from site_builder.site.pages.feeds import feed_file
-from site_builder.site.pages.render import Renderer
 from site_builder.site.pages.site import Site
 from site_builder.site.pages.words import signal_title
 
 _KINDS = ("world", "country", "state", "district", "own")
 
 
-def discovery_files(site: Site, renderers: Sequence[Renderer], pages: Collection[str]) -> Files:
-    first, by_code = renderers[0], {each.language.code: each for each in renderers}
-    base = site.config.base_url or addresses.LOCAL_URL
-    files = {
-        "sitemap.xml": first.file("sitemap.xml", base=base, pages=pages),
-        "404.html": first.file("404.html"),
+def search_files(site: Site, language: Language) -> Files:
+    return {
+        f"{language.code}/regions.json": _regions_index(site, language),
+        f"{language.code}/places.json": _places_index(site, language),
     }
-    for name, old in FEATURES.old_addresses.items():
-        page = old.page if old.page in pages else ""
-        context = {"page": page, "root": "", "by_browser": old.language is None}
-        files[name] = by_code.get(old.language or "", first).file("redirect.html", **context)
-    for code, renderer in by_code.items():
-        files[f"{code}/regions.json"] = _regions_index(site, renderer.language)
-        files[f"{code}/places.json"] = _places_index(site, renderer.language)
-        files[f"{code}/feed.xml"] = feed_file(renderer, site.summaries())
-    return files
 
 
 def _places_index(site: Site, language: Language) -> bytes:

@@ -8,7 +8,7 @@ from site_builder.model.results import Forecast
 from site_builder.model.series import SignalKind
 from site_builder.site.pages.addresses import plot_file, views_of
 from site_builder.site.pages.encoding import Files
-from site_builder.site.pages.frame import Frame
+from site_builder.site.pages.site import Frame
 from site_builder.site.pictures.forecast import forecast_pictures
 from site_builder.site.pictures.marks import Picture
 from site_builder.site.pictures.region import region_pictures
