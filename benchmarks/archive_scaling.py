@@ -20,8 +20,7 @@ import pandas as pd
 from costs import processor_seconds, traced_megabytes
 
 import site_builder
-from site_builder.ingest.revisions import Shelf, keep_revisions
-from site_builder.ingest.revisions.night_file import Changes, SeriesKey, packed
+from site_builder.ingest.revisions import Changes, LogKey, RevisionStore, packed, record_revisions
 from site_builder.methods.nowcast import nowcast
 from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.place import Place
@@ -45,14 +44,14 @@ class Publishers:
         first = np.datetime64(LAST_NIGHT.date()) - nights - WEEKLY * WEEKS
         self.dates = first + WEEKLY * np.arange(self.final.shape[2])
 
-    def release(self, night: int, in_full: bool) -> dict[SeriesKey, Changes]:
+    def release(self, night: int, in_full: bool) -> dict[LogKey, Changes]:
         before, source, weeks = self.values.copy(), night % SOURCES, WEEKS + night // WEEKLY + 1
         newest = slice(weeks - len(SHARES), weeks)
         self.values[source, :, newest] = np.round(self.final[source, :, newest] * SHARES)
         self.values[source][:, self.random.integers(weeks, size=CORRECTIONS)] += 1
         changed = np.isfinite(self.values) & (in_full | (self.values != before))
         return {
-            SeriesKey(f"source-{at[0]}", "", "cases", "", str(at[1])): Changes(
+            LogKey(f"source-{at[0]}", "", "cases", "", str(at[1])): Changes(
                 self.dates[changed[at]], self.values[at][changed[at]]
             )
             for at in zip(*np.nonzero(changed.any(axis=2)), strict=True)
@@ -89,34 +88,34 @@ def cost_of(work: Callable[[], object]) -> tuple[float, float]:
     return processor_seconds(work), traced_megabytes(work)[1]
 
 
-def watch(shelf: Shelf, regions: int, nights: int) -> Dataset:
+def watch(store: RevisionStore, regions: int, nights: int) -> Dataset:
     """Fills the cache up to the night before the last, and gives the last one's download."""
     publishers = Publishers(regions, nights)
     for night in range(nights):
         now = LAST_NIGHT - timedelta(nights - night)
         in_full = not night or (now.month, now.day) == (1, 1)
-        shelf.add(now, packed(publishers.release(night, in_full)))
+        store.add(now, packed(publishers.release(night, in_full)))
     publishers.release(nights, in_full=False)
     return publishers.dataset()
 
 
 def after_years(years: int, site: Path, folder: Path) -> None:
     archive, nights = folder / "archive", 365 * years - 1
-    shelf = Shelf(folder / "data", archive)
-    dataset = watch(shelf, REGIONS, nights)
+    store = RevisionStore(folder / "data", archive)
+    dataset = watch(store, REGIONS, nights)
     fill_archive(archive, site, nights)
-    shelf.restock_archive()
+    store.restock_archive()
     clock = (LAST_NIGHT + timedelta(seconds=each) for each in range(60))
 
     def night() -> None:
         now = next(clock)
         check_archive(archive)
-        nowcast(keep_revisions(dataset, shelf, now, downloaded=True).series)
+        nowcast(record_revisions(dataset, store, now, downloaded=True).series)
         append_to_archive(site, archive, now)
-        shelf.restock_archive()
+        store.restock_archive()
 
     def night_without_cache() -> None:
-        shutil.rmtree(shelf.data)
+        shutil.rmtree(store.data)
         night()
 
     whole, revisions = (megabytes_in(each) for each in (archive, archive / "revisions"))
@@ -143,9 +142,9 @@ def megabytes_in(folder: Path) -> float:
 
 
 def kept_log(regions: int, folder: Path) -> Callable[[], object]:
-    shelf = Shelf(folder)
-    dataset = watch(shelf, regions, 180)
-    return lambda: nowcast(keep_revisions(dataset, shelf, LAST_NIGHT, downloaded=True).series)
+    store = RevisionStore(folder)
+    dataset = watch(store, regions, 180)
+    return lambda: nowcast(record_revisions(dataset, store, LAST_NIGHT, downloaded=True).series)
 
 
 def table_log(regions: int, releases: int) -> Callable[[], object]:

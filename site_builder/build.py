@@ -9,11 +9,11 @@ from site_builder.analysis.jobs import JobPool
 from site_builder.analysis.run import analyse
 from site_builder.config.owner import Config
 from site_builder.ingest.gather import DataChoice, gather
-from site_builder.ingest.revisions import Shelf, as_kept_until, keep_revisions
+from site_builder.ingest.revisions import RevisionStore, record_revisions, with_revisions_until
 from site_builder.model.dataset import Dataset
 from site_builder.model.progress import Progress
 from site_builder.site.archive import append_to_archive, check_archive
-from site_builder.site.kept import with_kept
+from site_builder.site.outdated import with_outdated
 from site_builder.site.pages.assemble import site_files
 from site_builder.site.pages.site import Site
 from site_builder.site.publish import claimed
@@ -32,10 +32,10 @@ def build(
 ) -> BuildOutcome:
     if destination.archive:
         check_archive(destination.archive)
-    shelf = Shelf(origin.data, destination.archive)
+    store = RevisionStore(origin.data, destination.archive)
     with claimed(destination.output) as output, JobPool(destination.work_cache) as pool:
         progress.stage("Reading the counts")
-        revise = partial(_with_revisions, shelf=shelf, origin=origin, now=now)
+        revise = partial(_with_revisions, store=store, origin=origin, now=now)
         dataset, config = gather(
             config, origin, output, now.date(), progress, revise, pool.run_here
         )
@@ -48,16 +48,18 @@ def build(
             analysis = analyse(dataset, config, pool, origin.as_of or now.date(), archive)
             site = Site(config, dataset, analysis, now, origin.as_of)
             progress.stage("Drawing plots and writing pages")
-            files = with_kept(site_files(site, pool, progress.advance), site, output, archive)
+            files = with_outdated(site_files(site, pool, progress.advance), site, output, archive)
             outcome = publication.publish(site, files)
         if archive:
             append_to_archive(output, archive, now)
         if archive and not config.cases:
-            shelf.restock_archive()
+            store.restock_archive()
     return outcome
 
 
-def _with_revisions(dataset: Dataset, shelf: Shelf, origin: DataChoice, now: datetime) -> Dataset:
+def _with_revisions(
+    dataset: Dataset, store: RevisionStore, origin: DataChoice, now: datetime
+) -> Dataset:
     if origin.as_of:
-        return as_kept_until(dataset, shelf, origin.as_of)
-    return keep_revisions(dataset, shelf, now, downloaded=not origin.offline)
+        return with_revisions_until(dataset, store, origin.as_of)
+    return record_revisions(dataset, store, now, downloaded=not origin.offline)

@@ -12,7 +12,7 @@ import pytest
 
 from site_builder.config.owner import load_config
 from site_builder.ingest.gather import DataChoice, gather
-from site_builder.ingest.revisions import Shelf, keep_revisions
+from site_builder.ingest.revisions import RevisionStore, record_revisions
 from tests.support.builds import files_of
 from tests.support.mirror import Mirror
 from tests.support.sites import Html, build, read_csv
@@ -98,7 +98,7 @@ def fork(tmp_path_factory):
     ):
 
         def night_that_fails_after_its_download(now):
-            revise = partial(keep_revisions, shelf=Shelf(data), now=now, downloaded=True)
+            revise = partial(record_revisions, store=RevisionStore(data), now=now, downloaded=True)
             origin = DataChoice(data, mirror=mirror.url)
             gather(config, origin, folder / "site", now.date(), Mock(), revise)
 

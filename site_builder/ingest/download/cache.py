@@ -1,26 +1,154 @@
-"""The folder that holds the last good copy of every file."""
+"""The folder that holds the last good copy of every file, and its record of each."""
 
+import hashlib
+import json
+import os
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from filelock import FileLock
 
-from site_builder.ingest.download.manifest import (
-    Entry,
-    digest,
-    move_into,
-    read_manifest,
-    write_manifest,
-)
-from site_builder.ingest.download.withdrawn import read_withdrawn
+from site_builder.config.source_section import Part
+from site_builder.ingest.sources.grid import CountGrid, DatedValues
 from site_builder.ingest.sources.publisher import Copy, FileContent, RemoteFile
 from site_builder.ingest.vetting import lies_ahead, without_future
 from site_builder.model.errors import MonitorError
+from site_builder.model.series import DAY
+
+CACHE_VERSION = 1
+MANIFEST_NAME = "manifest.json"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`seen` is the first day on which the file had this content.
+
+    `revised` names the regions whose history changed then.
+    """
+
+    sha256: str
+    origin: str = ""
+    etag: str = ""
+    last_modified: str = ""
+    seen: date | None = None
+    revised: tuple[str, ...] = ()
+
+
+def read_manifest(folder: Path) -> dict[str, Entry]:
+    """The entries by file name; none if the manifest is absent, damaged or of another version."""
+    try:
+        manifest = json.loads((folder / MANIFEST_NAME).read_bytes())
+        if manifest["version"] != CACHE_VERSION:
+            return {}
+        return {name: _entry(**entry) for name, entry in manifest["files"].items()}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def _entry(seen: str | None = None, revised: Iterable[str] = (), **stored: Any) -> Entry:
+    texts: dict[str, Any] = {field: str(value) for field, value in stored.items()}
+    return Entry(
+        **texts, seen=date.fromisoformat(seen) if seen else None, revised=tuple(map(str, revised))
+    )
+
+
+def write_manifest(entries: dict[str, Entry], folder: Path, staging: Path) -> None:
+    files = {name: asdict(entry) for name, entry in sorted(entries.items())}
+    staged = staging / MANIFEST_NAME
+    manifest = {"version": CACHE_VERSION, "files": files}
+    staged.write_text(json.dumps(manifest, indent=1, default=date.isoformat), "utf-8")
+    move_into(folder, staged)
+
+
+def move_into(folder: Path, staged: Path) -> None:
+    """Replaces the folder's file of that name in one step, once the new one is on the disk."""
+    with staged.open("rb+") as file:
+        os.fsync(file.fileno())
+    staged.replace(folder / staged.name)
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+FOLDER = "withdrawn"
+# A mistyped id in a row or two may come and go.
+_FEWEST_REPORTS = 3
+
+# By role.
+Withdrawn = Mapping[str, DatedValues]
+
+
+def withdrawn_from(new: FileContent, last_good: Copy | None) -> Withdrawn:
+    """The regions that had reports in an earlier copy, and have none at all in the new one."""
+    if last_good is None or last_good.content is None:
+        return {}
+    found = {}
+    for role in new.grids.keys() & last_good.content.grids.keys():
+        old = last_good.content.grids[role].until(last_good.seen)
+        still_there = _reporting(new.grids[role], 1)
+        gone = {key: _reports(old, key) for key in _reporting(old, _FEWEST_REPORTS) - still_there}
+        earlier = last_good.withdrawn.get(role, {})
+        found[role] = {key: earlier[key] for key in earlier.keys() - still_there} | gone
+    return {role: own for role, own in found.items() if own}
+
+
+def read_withdrawn(file: RemoteFile, cache: Path) -> Withdrawn:
+    """Nothing if the record is absent or damaged."""
+    try:
+        stored = json.loads((cache / FOLDER / _name(file)).read_bytes())
+        return {
+            role: {
+                key: {date.fromisoformat(day): float(value) for day, value in reports.items()}
+                for key, reports in stored[_subject(part)].items()
+            }
+            for role, part in file.parts.items()
+            if _subject(part) in stored
+        }
+    except (OSError, ValueError, TypeError, AttributeError):
+        return {}
+
+
+def write_withdrawn(file: RemoteFile, withdrawn: Withdrawn, cache: Path, staging: Path) -> None:
+    if not withdrawn:
+        (cache / FOLDER / _name(file)).unlink(missing_ok=True)
+        return
+    stored = {
+        _subject(file.parts[role]): {
+            key: {str(day): value for day, value in reports.items()} for key, reports in own.items()
+        }
+        for role, own in withdrawn.items()
+    }
+    (staging / _name(file)).write_text(json.dumps(stored, sort_keys=True), "utf-8")
+    (cache / FOLDER).mkdir(exist_ok=True)
+    move_into(cache / FOLDER, staging / _name(file))
+
+
+def _name(file: RemoteFile) -> str:
+    return f"{file.source}.{file.name}.json"
+
+
+def _subject(part: Part) -> str:
+    """Unlike its role, this stays with a part when the parts are reordered."""
+    return part.model_dump_json(include={"disease", "signal", "column", "where"})
+
+
+def _reporting(grid: CountGrid, fewest: int) -> set[str]:
+    reports = np.isfinite(grid.values).sum(axis=1)
+    return {grid.keys[row] for row in np.flatnonzero(reports >= fewest)}
+
+
+def _reports(grid: CountGrid, key: str) -> dict[date, float]:
+    columns = np.flatnonzero(~np.isnan(grid[key])).tolist()
+    return {grid.first + at * grid.cadence * DAY: float(grid[key][at]) for at in columns}
+
 
 LOCK_SECONDS = 600
 

@@ -1,22 +1,67 @@
 """Fetches one file over HTTP, within limits of time and size."""
 
 import gzip
+import socket
 import threading
 import time
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, as_completed
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from http import HTTPStatus
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 import requests
 import urllib3
 
-from site_builder.ingest.download.network import any_reachable, in_background
 from site_builder.model.errors import MonitorError
 from site_builder.model.limits import MAX_FILE_BYTES
+
+T = TypeVar("T")
+
+
+def any_reachable(urls: Iterable[str], seconds: float, pause: float) -> bool:
+    """Whether any of the hosts, or the proxy before it, takes a connection within `seconds`."""
+    addresses = {_first_hop(url) for url in urls}
+    probes = [in_background(partial(_answers, address, seconds, pause)) for address in addresses]
+    try:
+        return any(probe.result() for probe in as_completed(probes, seconds))
+    except TimeoutError:
+        return False
+
+
+def _answers(address: tuple[str, int], seconds: float, pause: float) -> bool:
+    for wait in (0, pause, 2 * pause):
+        time.sleep(wait)
+        # A third of the time each, so that a dead IPv6 route leaves some for IPv4.
+        with suppress(OSError, UnicodeError), socket.create_connection(address, seconds / 3):
+            return True
+    return False
+
+
+def _first_hop(url: str) -> tuple[str, int]:
+    proxy = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
+    parts = urllib3.util.parse_url(proxy or url)
+    return (parts.host or "").strip("[]"), parts.port or (443 if parts.scheme == "https" else 80)
+
+
+def in_background(task: Callable[[], T]) -> Future[T]:
+    """Unlike an executor's thread, this one does not keep the program alive if it hangs."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(task())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
 
 _HEADERS = {"User-Agent": "rt-monitor"}
 _PASSING_STATUSES = {408, 429, 500, 502, 503, 504}
@@ -24,7 +69,7 @@ _CHUNK_BYTES = 1 << 18
 
 
 @dataclass(frozen=True)
-class Patience:
+class DownloadLimits:
     """How long to try, in seconds. `deadline` covers one file with all its attempts."""
 
     network: float = 6
@@ -37,7 +82,7 @@ class Patience:
     max_bytes: int = MAX_FILE_BYTES
 
 
-PATIENCE = Patience()
+LIMITS = DownloadLimits()
 
 
 @dataclass(frozen=True)
@@ -98,17 +143,17 @@ class Downloader:
     def _probe_network(self) -> None:
         # A network that swallows packets would otherwise cost every time-out in turn.
         urls, self._unprobed = self._unprobed, []
-        if urls and not any_reachable(urls, PATIENCE.network, PATIENCE.first_pause):
+        if urls and not any_reachable(urls, LIMITS.network, LIMITS.first_pause):
             self._unreachable = {_host(url): f"no connection to {_host(url)}" for url in urls}
 
     def _fetch_with_retries(self, url: str, target: Path, known: Validators) -> Validators | None:
-        deadline = time.monotonic() + PATIENCE.deadline
-        for attempt in range(PATIENCE.attempts - 1):
+        deadline = time.monotonic() + LIMITS.deadline
+        for attempt in range(LIMITS.attempts - 1):
             try:
                 return self._attempt(url, target, known, deadline)
             except _PassingError as error:
-                pause = max(error.pause, PATIENCE.first_pause * 4**attempt)
-                if pause > min(PATIENCE.longest_pause, deadline - time.monotonic()):
+                pause = max(error.pause, LIMITS.first_pause * 4**attempt)
+                if pause > min(LIMITS.longest_pause, deadline - time.monotonic()):
                     raise
                 time.sleep(pause)
         return self._attempt(url, target, known, deadline)
@@ -125,7 +170,7 @@ class Downloader:
             return Validators(headers.get("ETag", ""), headers.get("Last-Modified", ""))
 
     def _request(self, url: str, known: Validators, deadline: float) -> requests.Response:
-        timeout = (PATIENCE.connect, PATIENCE.silence)
+        timeout = (LIMITS.connect, LIMITS.silence)
         # The time-outs of requests cover neither the resolver nor headers that trickle in.
         answer = in_background(
             lambda: self._session.get(url, headers=known.headers(), timeout=timeout, stream=True)
@@ -163,7 +208,7 @@ def _require_success(response: requests.Response) -> None:
 
 
 def _save_body(response: requests.Response, target: Path, deadline: float) -> None:
-    if _declared_size(response) > PATIENCE.max_bytes:
+    if _declared_size(response) > LIMITS.max_bytes:
         raise _too_large()
     # A body that trickles in never meets the time-out, so a timer hangs up on it.
     timer = threading.Timer(deadline - time.monotonic(), _hang_up, [response])
@@ -190,7 +235,7 @@ def _copy_body(response: requests.Response, target: Path) -> bool:
     last_byte = b"\n"
     with target.open("wb") as file:
         while chunk := body.read(_CHUNK_BYTES):
-            if file.tell() + len(chunk) > PATIENCE.max_bytes:
+            if file.tell() + len(chunk) > LIMITS.max_bytes:
                 raise _too_large()
             file.write(chunk)
             last_byte = chunk[-1:]
@@ -208,15 +253,15 @@ def _hang_up(response: requests.Response) -> None:
 
 
 def _stalled() -> DownloadError:
-    return _PassingError(f"the server sent nothing for {PATIENCE.silence:g} s")
+    return _PassingError(f"the server sent nothing for {LIMITS.silence:g} s")
 
 
 def _too_slow() -> DownloadError:
-    return DownloadError(f"the download did not end within {PATIENCE.deadline:g} s")
+    return DownloadError(f"the download did not end within {LIMITS.deadline:g} s")
 
 
 def _too_large() -> DownloadError:
-    return DownloadError(f"the download is larger than {PATIENCE.max_bytes / 1e6:g} MB")
+    return DownloadError(f"the download is larger than {LIMITS.max_bytes / 1e6:g} MB")
 
 
 def _host(url: str) -> str:

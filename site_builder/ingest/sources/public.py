@@ -16,7 +16,7 @@ from site_builder.config.owner import (
 from site_builder.config.sections import unknown
 from site_builder.config.source_section import Part, SourceSection
 from site_builder.ingest.download.cache import Cache, Runner, run_now
-from site_builder.ingest.download.copies import read_all, refresh_all
+from site_builder.ingest.download.refresh import read_all, refresh_all
 from site_builder.ingest.sources import declared, flunet, jhu, oxford, rki
 from site_builder.ingest.sources.gazetteer import Gazetteer
 from site_builder.ingest.sources.publisher import Copy, Delivery, FileContent, Parts, RemoteFile

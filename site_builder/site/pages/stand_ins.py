@@ -11,7 +11,7 @@ from site_builder.config.language import SOURCE_LANGUAGE
 from site_builder.ingest.sources.gazetteer import Gazetteer, is_place_code
 from site_builder.model.place import Place
 from site_builder.model.text import Localised
-from site_builder.site.last_site import PublishedRegion
+from site_builder.site.archive import PublishedRegion
 from site_builder.site.pages import addresses
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.render import Renderer, page_files, renderers_of

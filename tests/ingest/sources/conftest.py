@@ -71,7 +71,7 @@ def patience(monkeypatch):
     """Makes downloads impatient; call it to change more."""
 
     def change(**limits):
-        monkeypatch.setattr(download, "PATIENCE", replace(download.PATIENCE, **limits))
+        monkeypatch.setattr(download, "LIMITS", replace(download.LIMITS, **limits))
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     change(first_pause=0.001)

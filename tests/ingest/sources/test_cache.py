@@ -10,7 +10,7 @@ import pytest
 from filelock import FileLock
 
 from site_builder.ingest.download import cache
-from site_builder.ingest.download.manifest import CACHE_VERSION, MANIFEST_NAME, digest
+from site_builder.ingest.download.cache import CACHE_VERSION, MANIFEST_NAME, digest
 from tests.support.builds import files_of
 from tests.support.mirror import Mirror, status
 from tests.support.publishers import JHU, LAST_DAY, OUTLINES, RSV, WHO

@@ -91,7 +91,7 @@ def test_a_dead_host_is_tried_for_one_file_and_spares_the_others(newer, pauses, 
             with pytest.raises(DownloadError, match="no connection"):
                 downloader.fetch(f"{dead}/{name}", tmp_path / name, Validators())
         assert downloader.fetch(alive, tmp_path / WHO, Validators())
-    assert len(pauses) == download.PATIENCE.attempts - 1
+    assert len(pauses) == download.LIMITS.attempts - 1
 
 
 def test_a_proxy_is_used_where_the_host_itself_is_out_of_reach(newer, night, monkeypatch):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from site_builder.ingest.as_of import until
-from site_builder.ingest.download.manifest import MANIFEST_NAME
+from site_builder.ingest.download.cache import MANIFEST_NAME
 from site_builder.model.errors import MonitorError
 from tests.ingest.sources.conftest import TODAY
 from tests.support import publishers, surveillance

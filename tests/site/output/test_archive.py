@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from site_builder.model.errors import MonitorError
-from site_builder.site.archive import KEPT, append_to_archive, check_archive
+from site_builder.site.archive import ARCHIVED, append_to_archive, check_archive
 from tests.support.builds import files_of
 
 NIGHT = datetime(2024, 12, 31, 6, 17, 5, tzinfo=UTC)
@@ -18,7 +18,7 @@ def archive(tmp_path):
 
 @pytest.fixture
 def add(tmp_path, archive):
-    def night(built, text, names=KEPT):
+    def night(built, text, names=ARCHIVED):
         site = tmp_path / text
         (site / "data").mkdir(parents=True)
         for name in names:
@@ -63,7 +63,7 @@ def test_an_entry_is_never_rewritten(add, archive):
 
 def test_a_failure_leaves_no_part_of_an_entry(add, archive):
     with pytest.raises(FileNotFoundError):
-        add(NIGHT, "first", KEPT[:1])
+        add(NIGHT, "first", ARCHIVED[:1])
     assert list(files_of(archive)) == ["format.json"]
 
 

@@ -10,8 +10,7 @@ import pytest
 from site_builder.analysis.job_cache import StoredFile, checksum_of
 from site_builder.model.errors import MonitorError
 from site_builder.site import publish as publishing
-from site_builder.site.draft import MANIFEST
-from site_builder.site.publish import claimed, publish
+from site_builder.site.publish import MANIFEST, claimed, publish
 from tests.support.builds import files_of
 
 OLD = {"index.html": b"old", "en/gone/index.html": b"old"}

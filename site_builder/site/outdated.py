@@ -9,15 +9,15 @@ from pathlib import Path
 
 from site_builder.analysis.job_cache import Content
 from site_builder.config.language import available_languages
-from site_builder.site.draft import files_written
-from site_builder.site.last_site import UNREADABLE, last_site, past_builds, regions_led_by
+from site_builder.site.archive import UNREADABLE, last_site, past_builds, regions_led_by
 from site_builder.site.pages import addresses
 from site_builder.site.pages.render import Renderer, renderers_of
 from site_builder.site.pages.site import Site
 from site_builder.site.pages.stand_ins import stand_in_files, stand_in_picture
+from site_builder.site.publish import files_written
 
 # Lists the files that a site has only for the sake of their addresses.
-KEPT_LIST = ".rt-monitor-kept"
+OUTDATED_LIST = ".rt-monitor-kept"
 # What a search engine or the preview of a link would repeat without the warning.
 SUMMARIES = re.compile(rb'<meta (name="(description|robots|twitter:\w+)"|property="og:)[^>]*>\n?')
 MAIN = re.compile(rb"<main[^>]*>")
@@ -25,7 +25,7 @@ MAIN = re.compile(rb"<main[^>]*>")
 SiteFiles = Iterable[tuple[str, Content]]
 
 
-def with_kept(files: SiteFiles, site: Site, output: Path, archive: Path | None) -> SiteFiles:
+def with_outdated(files: SiteFiles, site: Site, output: Path, archive: Path | None) -> SiteFiles:
     """`files`, and after them one for each address that a lacking source has cost."""
     made = set()
     for name, content in files:
@@ -35,12 +35,12 @@ def with_kept(files: SiteFiles, site: Site, output: Path, archive: Path | None) 
     lacking = {key for key, each in site.dataset.sources.items() if not each.whole} & followed
     if not lacking:
         return
-    kept = dict(_carried_over(site, output, lacking, made))
+    outdated = dict(_carried_over(site, output, lacking, made))
     regions = regions_led_by(lacking, past_builds(output, archive, site.as_of))
-    kept |= stand_in_files(site, regions, taken=made | kept.keys())
-    if kept:
-        yield from kept.items()
-        yield KEPT_LIST, json.dumps(sorted(kept), indent=0).encode()
+    outdated |= stand_in_files(site, regions, taken=made | outdated.keys())
+    if outdated:
+        yield from outdated.items()
+        yield OUTDATED_LIST, json.dumps(sorted(outdated), indent=0).encode()
 
 
 def _carried_over(
@@ -50,11 +50,11 @@ def _carried_over(
     # Files do not say which source they are from, and one that the owner took out must go.
     if not last or not last.sources.issubset(site.dataset.sources):
         return
-    already = _kept_in(output)
+    already = _outdated_in(output)
     names = already if last.whole.isdisjoint(lacking) else files_written(output)
     renderers = {each.language.code: each for each in renderers_of(site.frame)}
     dropped = set(available_languages()) - renderers.keys()
-    for name in sorted(names - made - {KEPT_LIST}):
+    for name in sorted(names - made - {OUTDATED_LIST}):
         folder, path = name.partition("/")[0], output / name
         if folder not in dropped and path.is_file():
             content = path.read_bytes()
@@ -63,9 +63,9 @@ def _carried_over(
             yield name, content
 
 
-def _kept_in(output: Path) -> set[str]:
+def _outdated_in(output: Path) -> set[str]:
     with suppress(*UNREADABLE):
-        return set(json.loads((output / KEPT_LIST).read_bytes()))
+        return set(json.loads((output / OUTDATED_LIST).read_bytes()))
     return set()
 
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from site_builder.ingest.revisions import Shelf, as_kept_until, keep_revisions
+from site_builder.ingest.revisions import RevisionStore, record_revisions, with_revisions_until
 from site_builder.methods.nowcast import best_known
 from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.place import Place
@@ -48,32 +48,32 @@ def rows(series):
 
 
 @pytest.fixture
-def shelf(tmp_path):
-    return Shelf(tmp_path / "data", tmp_path / "archive")
+def store(tmp_path):
+    return RevisionStore(tmp_path / "data", tmp_path / "archive")
 
 
 @pytest.fixture
-def night(shelf):
+def night(store):
     def run(number, *series, downloaded=True, **status):
         now = START + timedelta(number)
-        kept = keep_revisions(dataset_of(*series, **status), shelf, now, downloaded)
+        kept = record_revisions(dataset_of(*series, **status), store, now, downloaded)
         run.notices = kept.notices
         return kept.series[0]
 
     return run
 
 
-def look_back(shelf, number, series):
-    return as_kept_until(dataset_of(series), shelf, day(number)).series[0]
+def look_back(store, number, series):
+    return with_revisions_until(dataset_of(series), store, day(number)).series[0]
 
 
-def test_a_night_keeps_only_what_changed(night, shelf):
+def test_a_night_keeps_only_what_changed(night, store):
     night(16, weekly(10, 8))
     night(17, weekly(10, 8))
     night(23, weekly(10, 11, 0.1 + 0.2))
     texts = {
         name: gzip.decompress(content).decode().replace('"', "")
-        for name, content in files_of(shelf.data).items()
+        for name, content in files_of(store.data).items()
     }
     assert texts == {
         "revisions/2024/2024-12-04T081700Z.csv.gz": HEADER
@@ -94,33 +94,33 @@ def test_the_incomplete_week_stays_out_until_the_delay_is_learned(night):
 
 
 @pytest.mark.parametrize("lost", ["data", "archive"])
-def test_either_folder_makes_good_the_loss_of_the_other(night, shelf, lost):
+def test_either_folder_makes_good_the_loss_of_the_other(night, store, lost):
     for number in (9, 16, 23):
         expected = rows(night(number, released(number)))
-    shelf.restock_archive()
-    files = files_of(shelf.data)
-    shutil.rmtree(getattr(shelf, lost))
+    store.restock_archive()
+    files = files_of(store.data)
+    shutil.rmtree(getattr(store, lost))
     assert rows(night(24, released(24))) == expected
-    shelf.restock_archive()
-    assert files_of(shelf.data) == files_of(shelf.archive) == files
+    store.restock_archive()
+    assert files_of(store.data) == files_of(store.archive) == files
 
 
-def test_a_night_that_is_lost_from_both_is_a_skipped_release(night, shelf):
+def test_a_night_that_is_lost_from_both_is_a_skipped_release(night, store):
     night(9, released(9))
-    shelf.restock_archive()
+    store.restock_archive()
     night(16, released(16))
-    shutil.rmtree(shelf.data)
+    shutil.rmtree(store.data)
     assert rows(night(23, released(23)))[1:] == [(23, 6, 1000), (23, 13, 1000), (23, 20, 800)]
 
 
-def test_a_new_year_is_no_release_and_needs_no_earlier_year(night, shelf):
+def test_a_new_year_is_no_release_and_needs_no_earlier_year(night, store):
     night(40, weekly(1, 2, 3))
     assert night(45, weekly(1, 2, 3)).revisions.releases.tolist() == [day(40)]
-    shutil.rmtree(shelf.data / "revisions/2024")
+    shutil.rmtree(store.data / "revisions/2024")
     assert rows(night(46, weekly(1, 2, 3))) == [(45, 6, 1), (45, 13, 2), (45, 20, 3)]
 
 
-def test_a_look_back_shows_exactly_what_each_night_had(night, shelf):
+def test_a_look_back_shows_exactly_what_each_night_had(night, store):
     rng, values, had = np.random.default_rng(0), [5.0], {}
     for number in range(9, 60):
         if number % WEEKLY == 2:
@@ -128,23 +128,23 @@ def test_a_look_back_shows_exactly_what_each_night_had(night, shelf):
         values[rng.integers(1, len(values))] = rng.choice([np.nan, 0, -3, rng.random()])
         had[number] = night(number, weekly(*values)).counts
     for number in range(9, 60, 3):
-        known = look_back(shelf, number, weekly(*values)).as_published(day(number))
+        known = look_back(store, number, weekly(*values)).as_published(day(number))
         np.testing.assert_array_equal(known.counts, had[number])
 
 
-def test_a_look_back_has_no_log_for_a_time_that_was_not_watched(night, shelf):
+def test_a_look_back_has_no_log_for_a_time_that_was_not_watched(night, store):
     night(9, released(9))
     night(80, released(80))
-    logged = [look_back(shelf, n, released(80)).revisions is not None for n in (8, 9, 50, 80)]
+    logged = [look_back(store, n, released(80)).revisions is not None for n in (8, 9, 50, 80)]
     assert logged == [False, True, False, True]
 
 
-def test_without_a_download_nothing_is_written_and_a_log_must_agree(night, shelf):
+def test_without_a_download_nothing_is_written_and_a_log_must_agree(night, store):
     night(9, released(9))
-    before = files_of(shelf.data)
+    before = files_of(store.data)
     assert rows(night(16, released(9), downloaded=False)) == [(9, 6, 800)]
     assert night(16, released(16), downloaded=False).revisions is None
-    assert files_of(shelf.data) == before
+    assert files_of(store.data) == before
 
 
 def test_an_old_copy_of_a_source_that_is_down_is_no_release(night):
@@ -159,12 +159,12 @@ def test_a_source_of_which_one_file_is_down_goes_on_learning(night):
 
 
 @pytest.mark.parametrize("number", [10, 16])
-def test_a_clock_that_does_not_move_on_changes_no_file(night, shelf, number):
+def test_a_clock_that_does_not_move_on_changes_no_file(night, store, number):
     night(9, released(9))
     night(16, released(16))
-    before = files_of(shelf.data)
+    before = files_of(store.data)
     assert night(number, weekly(7)).revisions is None
-    assert files_of(shelf.data) == before
+    assert files_of(store.data) == before
 
 
 def test_a_change_of_stream_is_no_revision(night):
@@ -181,49 +181,49 @@ def test_a_running_week_that_is_first_seen_after_its_end_is_not_taken_as_whole(n
 
 
 @pytest.mark.parametrize("unfit", [{"live": False}, {"kind": "district"}, {"kind": "world"}])
-def test_what_is_never_nowcast_is_not_kept(night, shelf, unfit):
+def test_what_is_never_nowcast_is_not_kept(night, store, unfit):
     assert night(9, released(9), **unfit).revisions is None
-    assert not shelf.data.exists()
+    assert not store.data.exists()
 
 
-def test_a_publishers_own_log_stays_and_is_not_kept(night, shelf):
+def test_a_publishers_own_log_stays_and_is_not_kept(night, store):
     series = weekly_log(lambda week, age: 5, source="lab")
     assert night(9, series).revisions is series.revisions
-    assert not shelf.data.exists()
+    assert not store.data.exists()
 
 
 @pytest.mark.parametrize(
     "content",
     [b"", b"text", gzip.compress(b"a,b\n1,2\n"), gzip.compress(HEADER.encode() + b"a,b,c,,d,,1\n")],
 )
-def test_a_damaged_file_is_named_and_costs_only_its_night(night, shelf, content):
+def test_a_damaged_file_is_named_and_costs_only_its_night(night, store, content):
     night(9, released(9))
     night(16, released(16))
-    max(shelf.data.rglob("*.gz")).write_bytes(content)
+    max(store.data.rglob("*.gz")).write_bytes(content)
     assert night(23, released(23)).revisions.latest()[1].tolist() == [1000, 1000, 800]
     assert "revisions/2024/2024-12-04T081700Z.csv.gz is damaged" in night.notices[0]
-    assert look_back(shelf, 17, released(23)).revisions is None
-    shelf.restock_archive()
-    assert len(files_of(shelf.archive)) == 2
+    assert look_back(store, 17, released(23)).revisions is None
+    store.restock_archive()
+    assert len(files_of(store.archive)) == 2
 
 
-def test_the_archives_copy_stands_in_for_a_damaged_one(night, shelf):
+def test_the_archives_copy_stands_in_for_a_damaged_one(night, store):
     night(9, released(9))
-    shelf.restock_archive()
-    next(shelf.data.rglob("*.gz")).write_bytes(b"")
+    store.restock_archive()
+    next(store.data.rglob("*.gz")).write_bytes(b"")
     assert rows(night(16, released(16)))[0] == (9, 6, 800)
     assert not night.notices
 
 
-def test_a_cache_that_cannot_be_written_stops_no_build(night, shelf):
-    shelf.data.touch()
+def test_a_cache_that_cannot_be_written_stops_no_build(night, store):
+    store.data.touch()
     assert rows(night(9, released(9))) == [(9, 6, 800)]
     assert "could not be kept" in night.notices[0]
 
 
-def test_other_files_in_the_folder_are_left_alone(night, shelf):
-    (shelf.data / "revisions/2024").mkdir(parents=True)
+def test_other_files_in_the_folder_are_left_alone(night, store):
+    (store.data / "revisions/2024").mkdir(parents=True)
     for name in ("notes.csv.gz", "2024-11-20.csv.gz", "2023-11-20T081700Z.csv.gz"):
-        (shelf.data / "revisions/2024" / name).touch()
+        (store.data / "revisions/2024" / name).touch()
     assert rows(night(9, released(9))) == [(9, 6, 800)]
     assert not night.notices

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from site_builder.site.last_site import past_builds, regions_led_by
+from site_builder.site.archive import past_builds, regions_led_by
 from tests.support import publishers
 from tests.support.builds import epoch, files_of, status_of
 from tests.support.sites import Html, build
