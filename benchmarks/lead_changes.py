@@ -15,8 +15,8 @@ from pathlib import Path
 
 from site_builder.analysis.estimation import submit_estimates
 from site_builder.analysis.jobs import JobPool
-from site_builder.analysis.run import disease_summaries
-from site_builder.analysis.slugs import slugs_of
+from site_builder.analysis.site_analysis import disease_summaries
+from site_builder.analysis.summaries import slugs_of
 from site_builder.cli.progress import TerminalProgress
 from site_builder.config.owner import Config, load_config
 from site_builder.ingest import as_of

@@ -20,7 +20,7 @@ from costs import best_of
 from processes import cost_of_build, seconds_of
 
 import site_builder
-from site_builder.analysis.comparison import compare_methods
+from site_builder.analysis.comparisons import compare_methods
 from site_builder.analysis.estimates import trend_estimates
 from site_builder.analysis.timeline import timeline_of
 from site_builder.config.language import Language

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from site_builder.analysis.jobs import JobPool
-from site_builder.analysis.run import analyse
+from site_builder.analysis.site_analysis import analyse
 from site_builder.config.owner import Config
 from site_builder.ingest.gather import DataChoice, gather
 from site_builder.ingest.revisions import RevisionStore, record_revisions, with_revisions_until

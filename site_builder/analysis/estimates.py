@@ -5,33 +5,92 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+import numpy as np
 from scipy.special import gammaincc
 
 from site_builder.analysis.job_cache import fingerprint_of
-from site_builder.analysis.precision import usual_widths
-from site_builder.analysis.weekly import rolling_weeks
 from site_builder.methods.levels import level_scale
 from site_builder.methods.nowcast import best_known, nowcast
+from site_builder.methods.rt.core import window_sum
 from site_builder.methods.rt.pooling import chain_linked
 from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, RSeries, panel_of, run_method
 from site_builder.model.day_arrays import placed
 from site_builder.model.disease import Disease
 from site_builder.model.level import Level, LevelScale, NoLevel
-from site_builder.model.results import Nowcast
-from site_builder.model.series import CASES, DAILY, Floats, Series, Signal
+from site_builder.model.results import Adjustment, Nowcast
+from site_builder.model.series import CASES, DAILY, DAY, WEEKLY, Floats, Integers, Series, Signal
+
+
+def days_covered(series: Series, adjustments: Sequence[Adjustment]) -> Integers:
+    """How many days each count stands for: its cadence, or more if rows are left out before it."""
+    counts = series.counts
+    covers = np.full(len(counts), series.cadence)
+    reports = np.flatnonzero(~np.isnan(counts))
+    covers[reports[1:][np.diff(reports) == WEEKLY]] = WEEKLY
+    for each in adjustments:
+        day = (each.day - series.start).days
+        if each.kind == "spread" and np.isnan(counts[max(day - each.days + 1, 0) : day]).all():
+            covers[day] = each.days
+    return covers
+
+
+def rolling_weeks(series: Series, adjustments: Sequence[Adjustment]) -> Floats:
+    """For each day, the week that ends on it; NaN unless reports cover just that week."""
+    counts = series.counts
+    covered = np.where(np.isnan(counts), 0.0, days_covered(series, adjustments))
+    shares = covered / WEEKLY if series.signal.is_rate else 1
+    totals = window_sum(np.nan_to_num(counts) * shares, WEEKLY)
+    whole = (window_sum(covered, WEEKLY) == WEEKLY) & ~np.isnan(counts) & (totals >= 0)
+    return np.where(whole, totals, np.nan)
+
+
+def per_100_000(cases: float, population: int | None) -> float | None:
+    return cases / population * 1e5 if population and not np.isnan(cases) else None
+
+
+# Later releases hardly change the reports that are this old.
+SETTLED_DAYS = 4 * WEEKLY
+PRECISION_DAYS = 52 * WEEKLY
+
+
+def settled_by(today: date) -> date:
+    return today.replace(day=1) - SETTLED_DAYS * DAY
+
+
+def usual_widths(series: Sequence[Series], settled: date, options: MethodChoices) -> list[float]:
+    """Of the interval for log R, in the year up to `settled`. Infinite where that has no R.
+
+    The year is estimated by itself, since newer reports would move the result a little each night.
+    """
+    years = {
+        at: year.since(year.end - (PRECISION_DAYS - 1) * DAY)
+        for at, one in enumerate(series)
+        if one.start <= settled <= one.end and len((year := one.until(settled)).counts)
+    }
+    curves = dict(zip(years, run_method("trend", list(years.values()), options), strict=True))
+    return [_width(years[at], curves[at]) if at in years else np.inf for at in range(len(series))]
+
+
+def _width(year: Series, curve: RSeries) -> float:
+    """Each day counts by its weekly value: what matters is the time when the disease is about."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        widths = np.log(curve.upper / curve.lower)
+    weights = rolling_weeks(year, curve.adjustments)
+    given = np.isfinite(widths) & (weights > 0)
+    return float(np.average(widths[given], weights=weights[given])) if given.any() else np.inf
 
 
 @dataclass(frozen=True, eq=False)
 class EstimatedSeries:
     """`series` is as reported. `known` has its incomplete reports nowcast, or else left out.
 
-    Entry i of `curve` and of `weekly` belongs to day i of both. `weekly` holds the value of the
+    Entry i of `r_series` and of `weekly` belongs to day i of both. `weekly` holds the value of the
     week that ends on that day. Jobs know it by its `fingerprint`, and need not read it all.
     """
 
     series: Series
     known: Series
-    curve: RSeries
+    r_series: RSeries
     weekly: Floats
     daily: RSeries | None = None
     nowcast: Nowcast | None = None

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TypeVar
 
+from site_builder.analysis.comparisons import Outbreak, outbreak_example, pooled_r
 from site_builder.analysis.estimates import (
     EstimatedSeries,
     choices_for,
     district_estimates,
+    settled_by,
     trend_estimates,
     world_estimate,
 )
 from site_builder.analysis.jobs import Job, JobPool
-from site_builder.analysis.pooled import Outbreak, outbreak_example, pooled_r
-from site_builder.analysis.precision import settled_by
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.dataset import Dataset
 from site_builder.model.disease import Disease

@@ -7,8 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from site_builder.analysis.estimates import EstimatedSeries
-from site_builder.analysis.weekly import per_100_000
+from site_builder.analysis.estimates import EstimatedSeries, per_100_000
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import last_true
 from site_builder.model.place import Place
@@ -60,7 +59,7 @@ class Headline:
     verdict: TrendCategory
     last_report: date | None
     last_case: date | None
-    reading: REstimate | None = None
+    estimate: REstimate | None = None
     reason: Reason = Reason.NONE
     week_end: date | None = None
     weekly_value: float | None = None
@@ -90,7 +89,7 @@ def verdict_of(p_growing: float, borrowed: bool) -> TrendCategory:
 def headline_of(place: Place, estimates: Sequence[EstimatedSeries], present: date) -> Headline:
     """`present` is the last day on which the region could have reported."""
     estimated = estimates[-1]
-    series, curve = estimated.series, estimated.curve
+    series, curve = estimated.series, estimated.r_series
     last_report = _last_day(estimated, ~np.isnan(series.counts))
     last_case = max(
         filter(None, (_last_day(t, t.series.counts > 0) for t in estimates)), default=None
@@ -104,7 +103,7 @@ def headline_of(place: Place, estimates: Sequence[EstimatedSeries], present: dat
         return Headline(
             TrendCategory.NOT_ESTIMATED, last_report, last_case, reason=Reason.TOO_SHORT
         )
-    reason, reading = Reason(int(curve.reasons[newest])), reading_of(curve, newest)
+    reason, reading = Reason(int(curve.reasons[newest])), r_estimate_of(curve, newest)
     lacking = TrendCategory.TOO_FEW if reason in TOO_LITTLE else TrendCategory.NOT_ESTIMATED
     verdict = verdict_of(reading.p_growing, reading.borrowed) if reading else lacking
     value = float(estimated.weekly[newest])
@@ -128,7 +127,7 @@ def _last_day(estimated: EstimatedSeries, flags: np.ndarray) -> date | None:
     return None if index is None else estimated.series.start + index * DAY
 
 
-def reading_of(curve: RSeries, index: int) -> REstimate | None:
+def r_estimate_of(curve: RSeries, index: int) -> REstimate | None:
     if np.isnan(curve.r[index]):
         return None
     extras = {name: float(values[index]) for name, values in curve.extras.items()}

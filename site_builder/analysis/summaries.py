@@ -1,22 +1,48 @@
 """All that the site says of a place, and of each disease in it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import hashlib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
-from site_builder.analysis.changes import Change
+from site_builder.analysis.estimates import per_100_000
+from site_builder.analysis.history import Change
 from site_builder.analysis.job_cache import Fingerprinted
-from site_builder.analysis.lead import ranked
-from site_builder.analysis.signals import SignalSummary
-from site_builder.analysis.weekly import per_100_000
+from site_builder.analysis.signals import SignalSummary, ranked
 from site_builder.model.dataset import Intervention
 from site_builder.model.day_arrays import placed
 from site_builder.model.place import Place
 from site_builder.model.results import Forecast, Nowcast, Reason
 from site_builder.model.series import DAY, WEEKLY, Series, SignalKind
+
+LONGEST = 48
+# Windows cannot hold a file of these names, and the others are files of the site's own.
+RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|model|index|")
+
+
+def slugs_of(codes: Collection[str]) -> dict[str, str]:
+    plain = {code: _plain(code) for code in codes}
+    uses = Counter(plain.values())
+    return {
+        code: slug if uses[slug] == 1 and not RESERVED.fullmatch(slug) else _unique(slug, code)
+        for code, slug in plain.items()
+    }
+
+
+def _plain(code: str) -> str:
+    letters = unicodedata.normalize("NFKD", code.casefold()).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]+", "-", letters)[:LONGEST].strip("-")
+
+
+def _unique(slug: str, code: str) -> str:
+    return f"{slug or 'region'}-{hashlib.sha256(code.encode()).hexdigest()[:8]}"
+
 
 ECHO_DAYS = 4 * WEEKLY
 
@@ -57,7 +83,7 @@ class DiseaseSummary(Fingerprinted):
         return sorted(cases, key=lambda each: each.order) or [self.primary]
 
     @property
-    def gauge(self) -> SignalSummary:
+    def level_signal(self) -> SignalSummary:
         """The signal that gives the level: the lead, or the next whose past can carry one."""
         others = (each for each in self.signals if each.is_current and each.level)
         return self.lead if self.lead.level else next(others, self.lead)
@@ -65,7 +91,7 @@ class DiseaseSummary(Fingerprinted):
     @property
     def credits(self) -> tuple[str, ...]:
         """The sources of its level and its trend."""
-        return tuple(dict.fromkeys(each.source.credit for each in (self.lead, self.gauge)))
+        return tuple(dict.fromkeys(each.source.credit for each in (self.lead, self.level_signal)))
 
     @property
     def dissenters(self) -> list[SignalSummary]:
@@ -77,7 +103,7 @@ class DiseaseSummary(Fingerprinted):
         return [each for each, way in ways.items() if way not in (0, own)]
 
     @cached_property
-    def echoes(self) -> dict[SignalSummary, SignalSummary]:
+    def duplicates(self) -> dict[SignalSummary, SignalSummary]:
         """Signals that only repeat a better one's newest reports, each with that one."""
         found = {}
         for better, other in combinations((each for each in self.signals if each.is_living), 2):

@@ -5,8 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.estimates import EstimatedSeries
-from site_builder.analysis.weekly import days_covered
+from site_builder.analysis.estimates import EstimatedSeries, days_covered
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import placed
 from site_builder.model.results import Timeline
@@ -35,7 +34,9 @@ def timeline_of(
     days = (_last_report(last) - start).days + 1
     handover = len(first.series.counts) if len(estimates) > 1 else days
     # R is backdated, so its handover comes earlier by the delay.
-    r_handover = max(handover + (first.curve.start - start).days, 0) if len(estimates) > 1 else days
+    r_handover = (
+        max(handover + (first.r_series.start - start).days, 0) if len(estimates) > 1 else days
+    )
 
     def counted(pick: Callable[[EstimatedSeries], Floats], skip: int = 0) -> Floats:
         before, after = (placed(pick(t), t.series.start, start, days) for t in (first, last))
@@ -47,7 +48,7 @@ def timeline_of(
         return np.concatenate([before[:r_handover], after[r_handover:]])
 
     def main(name: str) -> Floats:
-        return estimated(lambda one: one.curve, name)
+        return estimated(lambda one: one.r_series, name)
 
     def daily(name: str) -> Floats:
         return estimated(lambda one: one.daily, name)
@@ -73,7 +74,7 @@ def timeline_of(
         adjustments=tuple(
             each
             for one in estimates
-            for each in one.curve.adjustments
+            for each in one.r_series.adjustments
             if one is first or each.day >= change + (last.series.cadence - 1) * DAY
         ),
         signal=last.series.signal,
@@ -84,7 +85,7 @@ def timeline_of(
 
 def _bar_days(one: EstimatedSeries) -> Floats:
     """Weekly reports are drawn as weeks, even one that catches up on several."""
-    days = days_covered(one.series, one.curve.adjustments).astype(float)
+    days = days_covered(one.series, one.r_series.adjustments).astype(float)
     return days if one.series.cadence == DAILY else np.minimum(days, one.series.cadence)
 
 

@@ -3,8 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.analysis.estimates import trend_estimates
-from site_builder.analysis.precision import settled_by
+from site_builder.analysis.estimates import settled_by, trend_estimates
 from site_builder.config.owner import load_config
 from site_builder.model.series import WEEKLY, Series
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from site_builder.analysis.changes import changes_of
+from site_builder.analysis.history import changes_of
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.place import Place
 

@@ -38,13 +38,13 @@ def test_a_borrowed_value_names_no_trend():
 def test_a_growing_epidemic_has_its_doubling_time(daily):
     found = headline(daily(1000 * 2 ** (np.arange(70) / 14)))
     assert found.verdict == TrendCategory.GROWING
-    assert found.reading.doubling_days == pytest.approx(14, rel=0.1)
+    assert found.estimate.doubling_days == pytest.approx(14, rel=0.1)
 
 
 def test_incomplete_days_stay_out(daily):
     found = headline(daily([1000] * 67 + [500, 200, 50], incomplete_days=3))
     assert (found.last_report, found.week_end) == (date(2021, 3, 14), date(2021, 3, 11))
-    assert found.reading.day == date(2021, 3, 4)
+    assert found.estimate.day == date(2021, 3, 4)
     assert (found.verdict, found.weekly_value, found.incidence) == ("no-clear-change", 7000, 700)
 
 
@@ -56,18 +56,18 @@ def test_an_incomplete_week_stays_out(weekly):
 @pytest.mark.parametrize("silence", [np.nan, 0])
 def test_a_country_that_stops_is_not_declining(weekly, silence):
     found = headline(weekly([7000] * 10 + [silence] * 8))
-    assert (found.verdict, found.reading, found.incidence) == (TrendCategory.STOPPED, None, None)
+    assert (found.verdict, found.estimate, found.incidence) == (TrendCategory.STOPPED, None, None)
     assert found.last_case == date(2021, 3, 14)
 
 
 def test_a_late_report_keeps_the_last_estimate_with_its_date(weekly):
     found = headline(weekly([7000] * 10 + [np.nan] * 2))
-    assert (found.verdict, found.reading.day) == ("no-clear-change", date(2021, 3, 7))
+    assert (found.verdict, found.estimate.day) == ("no-clear-change", date(2021, 3, 7))
 
 
 def test_stray_cases_are_too_few(weekly):
     found = headline(weekly([2, 0, 1, 0, 0, 3, 1, 0]))
-    assert (found.verdict, found.reading, found.incidence) == (TrendCategory.TOO_FEW, None, 0)
+    assert (found.verdict, found.estimate, found.incidence) == (TrendCategory.TOO_FEW, None, 0)
 
 
 def test_half_a_year_of_zeros_stops_a_country_but_not_a_state(weekly):

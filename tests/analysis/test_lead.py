@@ -95,7 +95,7 @@ def test_the_next_signal_gives_the_level_where_the_lead_has_too_short_a_past(wee
     old = weekly(noisy(25, 120), source="old", signal=DETECTIONS)
     found = summary_of(young, old)
     assert (found.lead.source.key, found.lead.level) == ("young", None)
-    assert found.gauge.source.key == "old" and found.gauge.level
+    assert found.level_signal.source.key == "old" and found.level_signal.level
 
 
 @pytest.mark.parametrize(
@@ -142,4 +142,4 @@ def test_the_same_figures_from_a_second_publisher_are_no_second_signal(weekly):
     counts = noisy(400)
     first, copy = (weekly(counts, source=key, signal=DETECTIONS) for key in ("first", "copy"))
     found = summary_of(first, copy, weekly(noisy(400, seed=2), source="own", signal=DETECTIONS))
-    assert {a.source.key: b.source.key for a, b in found.echoes.items()} == {"copy": "first"}
+    assert {a.source.key: b.source.key for a, b in found.duplicates.items()} == {"copy": "first"}

@@ -3,7 +3,7 @@ import re
 from hypothesis import given
 from hypothesis import strategies as st
 
-from site_builder.analysis.slugs import slugs_of
+from site_builder.analysis.summaries import slugs_of
 
 
 def test_a_plain_name_stays_readable():

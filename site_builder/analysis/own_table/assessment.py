@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from site_builder.analysis.estimates import estimated_from
-from site_builder.analysis.headline import Headline, REstimate, headline_of, reading_of
+from site_builder.analysis.headline import Headline, REstimate, headline_of, r_estimate_of
 from site_builder.analysis.own_table.assumptions import Assumptions
 from site_builder.analysis.own_table.estimates import EstimateRequest, curves_of
 from site_builder.analysis.own_table.forecasts import ForecastRequest, forecasts_of
@@ -53,7 +53,7 @@ class Assessment:
     @property
     def doubling_days(self) -> float | None:
         """Negative for halving. It is given only where R says the same."""
-        days = self.headline.reading and self.headline.reading.doubling_days
+        days = self.headline.estimate and self.headline.estimate.doubling_days
         return days if days and days * self.headline.verdict.direction > 0 else None
 
     @property
@@ -91,4 +91,4 @@ def _weekly(curve: RSeries) -> list[REstimate]:
     if (last := last_true(~np.isnan(curve.r))) is None:
         return []
     days = range(last, -1, -WEEKLY)[:WEEKS_LISTED]
-    return [found for at in reversed(days) if (found := reading_of(curve, at))]
+    return [found for at in reversed(days) if (found := r_estimate_of(curve, at))]

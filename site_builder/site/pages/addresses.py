@@ -88,7 +88,7 @@ def plot_file(summary: DiseaseSummary, name: str, language: str, suffix: str) ->
 def preview_file(summary: DiseaseSummary, language: str) -> str:
     """The picture of a link preview."""
     names = list(views_of(summary, summary.lead).values())
-    return plot_file(summary, names[0 if summary.lead.headline.reading else -1], language, "png")
+    return plot_file(summary, names[0 if summary.lead.headline.estimate else -1], language, "png")
 
 
 def methods_file(summary: DiseaseSummary, suffix: str) -> str:

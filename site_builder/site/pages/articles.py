@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from site_builder.analysis.comparisons import Sensitivity
 from site_builder.analysis.estimation import DistrictAnalysis
-from site_builder.analysis.evidence import Studies
-from site_builder.analysis.sensitivity import Sensitivity
+from site_builder.analysis.site_analysis import Studies
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.analysis.track_record import SCORED_WEEKS, Subject
+from site_builder.analysis.words import PROFILE_NAMES, credit_line, quantity
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
 from site_builder.methods.forecast.history import as_counts, weekly_totals
@@ -23,9 +24,7 @@ from site_builder.model.results import MEDIAN_AND_95
 from site_builder.model.series import DAY, WEEKLY, Floats
 from site_builder.site.pages import columns
 from site_builder.site.pages.site import TEXTS, Page, Site
-from site_builder.site.pages.words import PROFILE_NAMES
 from site_builder.site.pictures.lines import Line, LineChart, Reference
-from site_builder.site.signal_words import credit_line, quantity
 from site_builder.studies.bands import Band
 from site_builder.studies.seir import SeirStudy
 
@@ -121,9 +120,9 @@ def _compared_at_first(site: Site, disease: str) -> list[str]:
     places = [each for each in site.summaries(disease) if each.place.kind != "world"]
     places.sort(
         key=lambda each: (
-            each.lead.headline.reading is None,
+            each.lead.headline.estimate is None,
             each.place.code not in FEATURES.folders,
-            each.gauge.level is None,
+            each.level_signal.level is None,
             -(each.place.population or 0),
             -(each.lead.headline.weekly_value or 0),
         )
@@ -262,11 +261,11 @@ def _sensitivity(
     profiles = {_(PROFILE_NAMES[name]): pair[0] for name, pair in found.by_profile.items()}
     delays = {_("%(days)s days") % {"days": n}: curve for n, curve in found.by_delay.items()}
     sources = {
-        signal.sources[estimated.series.source].name: estimated.curve
+        signal.sources[estimated.series.source].name: estimated.r_series
         for signal in reversed(summary.plain_signals)
         for estimated in reversed(signal.estimates)
     }
-    first = _estimated_days(summary.primary.shown[0].curve)[0]
+    first = _estimated_days(summary.primary.shown[0].r_series)[0]
     yield Figure("profiles-start", _("Other profiles: the first months"), profiles, first, 100)
     later = first + 100 * DAY
     yield Figure("profiles-later", _("Other profiles: the year after"), profiles, later, YEAR)

@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from site_builder.analysis.comparison import Comparison
+from site_builder.analysis.comparisons import Comparison
 from site_builder.analysis.headline import has_incidence
+from site_builder.analysis.words import explained_credit, quantity, signal_name
 from site_builder.config.language import Language
 from site_builder.methods.rt.daily import without_negatives
 from site_builder.methods.rt.delay import reached_share
@@ -26,7 +27,6 @@ from site_builder.site.pages.encoding import (
     site_csv,
 )
 from site_builder.site.pictures.markers import between, label
-from site_builder.site.signal_words import explained_credit, quantity, signal_name
 
 # A chart opens on these, so that a page's first load does not grow with its series.
 OPENING_DAYS = 53 * WEEKLY

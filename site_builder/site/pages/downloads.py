@@ -7,11 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from site_builder.analysis.estimates import EstimatedSeries
+from site_builder.analysis.estimates import EstimatedSeries, days_covered
 from site_builder.analysis.jobs import JobPool
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
-from site_builder.analysis.weekly import days_covered
 from site_builder.config.language import SOURCE_LANGUAGE, Language
 from site_builder.model.dataset import STATUS_FILE, SourceStatus
 from site_builder.model.day_arrays import placed
@@ -71,7 +70,7 @@ def _csv(table: pa.Table, simulated: bool) -> bytes:
 
 def _series_table(one: EstimatedSeries, terms: str) -> pa.Table:
     """A row for each day with a count or an estimate."""
-    series, curve = one.series, one.curve
+    series, curve = one.series, one.r_series
     first = min(series.start, curve.start)
     days = (series.end - first).days + 1
 
@@ -290,7 +289,7 @@ def _series_rows(site: Site, rows: Mapping[SignalSummary, Record]) -> list[Recor
 
 
 def _row(summary: DiseaseSummary, signal: SignalSummary) -> Record:
-    headline, reading = signal.headline, signal.headline.reading
+    headline, reading = signal.headline, signal.headline.estimate
     row = vars(headline) | {
         "disease": summary.disease,
         "region": summary.place.code,

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from site_builder.analysis.estimates import per_100_000
 from site_builder.analysis.headline import TrendCategory, has_incidence
 from site_builder.analysis.history import WeeklyHistory, filled_up, history_of, week_ends
 from site_builder.analysis.job_cache import fingerprint_of
 from site_builder.analysis.jobs import Job, JobPool
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
-from site_builder.analysis.weekly import per_100_000
 from site_builder.config.language import Language
 from site_builder.ingest.sources.outlines import country_outlines, outlines
 from site_builder.model.dataset import SourceStatus
@@ -143,7 +143,12 @@ def _counting(summary: DiseaseSummary, counted: SignalKind | None) -> SignalSumm
 
 
 def _sources(summaries: Sequence[DiseaseSummary], counted: SignalKind | None) -> list[SourceStatus]:
-    shown = (s for e in summaries for s in (e.lead, e.gauge, e.primary, _counting(e, counted)) if s)
+    shown = (
+        s
+        for e in summaries
+        for s in (e.lead, e.level_signal, e.primary, _counting(e, counted))
+        if s
+    )
     return list({key: own for each in shown for key, own in each.sources.items()}.values())
 
 

@@ -11,20 +11,21 @@ from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from markupsafe import Markup
 
+from site_builder.analysis import words
+from site_builder.analysis import words as signal_words
 from site_builder.analysis.headline import TrendCategory
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
 from site_builder.config.owner import Config
+from site_builder.config.templating import environment_in
 from site_builder.model.disease import moments
 from site_builder.model.level import Level
-from site_builder.site import signal_words
-from site_builder.site.pages import addresses, rows, sketches, words
+from site_builder.site.pages import addresses, rows, sketches
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.region_pictures import drawn_forecasts
 from site_builder.site.pages.site import Frame, Page
 from site_builder.site.pictures import markers, marks
-from site_builder.site.templating import environment_in
 from site_builder.studies.scoreboard import is_best
 
 Filters = dict[str, Callable[..., object]]

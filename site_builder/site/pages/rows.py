@@ -81,7 +81,7 @@ class Tally:
 
 def row_of(summary: DiseaseSummary, addresses: Addresses) -> Row:
     lead = summary.lead
-    headline, reading = lead.headline, lead.headline.reading
+    headline, reading = lead.headline, lead.headline.estimate
     stopped = not lead.is_living and summary.place.kind == "country"
     return Row(
         summary.place,
@@ -90,7 +90,7 @@ def row_of(summary: DiseaseSummary, addresses: Addresses) -> Row:
         addresses.region(summary),
         lead.signal.kind,
         headline.verdict,
-        summary.gauge.level,
+        summary.level_signal.level,
         lead.is_living,
         lead.is_current,
         reading.day if reading else headline.last_case if stopped else headline.last_report,

@@ -1,13 +1,13 @@
 """The indexes of places for the search and for the comparison."""
 
 from site_builder.analysis.summaries import DiseaseSummary, PlaceSummary
+from site_builder.analysis.words import signal_title
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
 from site_builder.model.place import Place
 from site_builder.site.pages import addresses
 from site_builder.site.pages.encoding import Files, json_bytes
 from site_builder.site.pages.site import Site
-from site_builder.site.pages.words import signal_title
 
 _KINDS = ("world", "country", "state", "district", "own")
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from PIL import Image, ImageColor, ImageDraw
 
+from site_builder.analysis import words
+from site_builder.analysis import words as signal_words
 from site_builder.analysis.summaries import DiseaseSummary, PlaceSummary
 from site_builder.config.language import Language
 from site_builder.model.level import Level
-from site_builder.site import signal_words
-from site_builder.site.pages import words
 from site_builder.site.pages.addresses import place_page
 from site_builder.site.pages.render import Renderer
 from site_builder.site.pages.site import Frame
@@ -55,7 +55,7 @@ def badge_width(lines: Sequence[BadgeLine]) -> int:
 
 
 def _colours(summary: DiseaseSummary) -> tuple[str, str]:
-    level = summary.gauge.level
+    level = summary.level_signal.level
     ink = theme.SURFACE if level in (Level.HIGH, Level.VERY_HIGH) else theme.INK
     return LEVEL_COLOURS[level] if level else theme.GRID, ink
 
@@ -93,7 +93,7 @@ def preview_picture(frame: Frame, here: PlaceSummary, language: Language) -> byt
 def _disease(
     image: Image.Image, summary: DiseaseSummary, name: str, top: int, language: Language
 ) -> None:
-    lead, level = summary.lead, summary.gauge.level
+    lead, level = summary.lead, summary.level_signal.level
     image.paste(EMPTY, (MARGIN, top - 8, WIDTH - MARGIN, top - 6))
     _write(image, name, (MARGIN, top + 10), 30, INK, bold=True, right=METER_LEFT - 10)
     for step in range(len(Level) if level else 0):

@@ -7,8 +7,8 @@ from datetime import date, datetime
 from functools import cached_property
 
 from site_builder.analysis.job_cache import Fingerprinted
-from site_builder.analysis.run import Analysis
 from site_builder.analysis.signals import SignalSummary
+from site_builder.analysis.site_analysis import Analysis
 from site_builder.analysis.summaries import DiseaseSummary, PlaceSummary
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language

@@ -91,7 +91,7 @@ def recent_sketch(signal: SignalSummary) -> Sketch | None:
 
 def seasonal_signal(summary: DiseaseSummary) -> SignalSummary | None:
     """The one that gives the level, or else the first living one with more than a year."""
-    signals = (summary.gauge, *summary.signals)
+    signals = (summary.level_signal, *summary.signals)
     return next((s for s in signals if s.is_living and len(s.newest.known.counts) > 400), None)
 
 

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from site_builder.analysis.slugs import slugs_of
-from site_builder.analysis.summaries import PlaceSummary
+from site_builder.analysis.summaries import PlaceSummary, slugs_of
 from site_builder.config.features import FEATURES
 from site_builder.config.language import SOURCE_LANGUAGE
 from site_builder.ingest.sources.gazetteer import Gazetteer, is_place_code

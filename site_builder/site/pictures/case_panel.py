@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from site_builder.analysis.words import quantity
 from site_builder.config.language import Language
 from site_builder.model.day_arrays import placed
 from site_builder.model.results import AdjustmentKind, Nowcast, Timeline
@@ -16,7 +17,6 @@ from site_builder.site.pictures import axes, marks, text, theme
 from site_builder.site.pictures.axes import AxisScale, Calendar
 from site_builder.site.pictures.frame import Key
 from site_builder.site.pictures.marks import Box, Label, Mark, Polylines, Shape, bin_means, runs
-from site_builder.site.signal_words import quantity
 
 _MOST_BARS = 400
 # A bar of some size that is so many times its seven neighbours on each side is a dump.

@@ -7,6 +7,7 @@ from datetime import date
 
 import numpy as np
 
+from site_builder.analysis.words import quantity
 from site_builder.config.language import Language
 from site_builder.model.day_arrays import placed, sum_reported
 from site_builder.model.results import QUANTILE_LEVELS, Forecast, Nowcast, Timeline
@@ -26,7 +27,6 @@ from site_builder.site.pictures.marks import (
     Picture,
     Shape,
 )
-from site_builder.site.signal_words import quantity
 
 
 def reports_of(series: Series, first: date, last: date, nowcast: Nowcast | None) -> Timeline:

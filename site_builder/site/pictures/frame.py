@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from site_builder.analysis.words import credit_line
 from site_builder.config.language import Language
 from site_builder.site.pictures import marks, text, theme
 from site_builder.site.pictures.marks import Label, Mark, Shape
-from site_builder.site.signal_words import credit_line
 
 _FOOTER_SIZE, _FOOTER_ROW = 11, 13
 

@@ -8,16 +8,16 @@ from typing import Any
 
 from jinja2 import Environment
 
+from site_builder.analysis import words
 from site_builder.analysis.headline import TrendCategory
 from site_builder.analysis.own_table import caveats
 from site_builder.analysis.own_table.assessment import Assessment, assess
 from site_builder.analysis.own_table.assumptions import Assumptions
 from site_builder.analysis.own_table.table import OwnTable, most_active
 from site_builder.config.language import Language
-from site_builder.site.pages import words
+from site_builder.config.templating import environment_in
 from site_builder.site.report.figures import RegionFigures
 from site_builder.site.report.request import ReportRequest, repeating_command
-from site_builder.site.templating import environment_in
 
 # Each takes a printed page. The overview lists every region.
 MOST_REGIONS_DRAWN = 8

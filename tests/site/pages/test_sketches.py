@@ -6,6 +6,7 @@ import pytest
 
 from site_builder.analysis.estimates import trend_estimates
 from site_builder.analysis.signals import signals_of
+from site_builder.analysis.words import value_text
 from site_builder.config.language import Language
 from site_builder.config.owner import load_config
 from site_builder.model.dataset import SourceStatus
@@ -13,7 +14,6 @@ from site_builder.model.place import Place
 from site_builder.model.series import WEEKLY, Series
 from site_builder.site.pages import sketches
 from site_builder.site.pages.place_pages import nearest_countries
-from site_builder.site.pages.words import value_text
 
 
 def signal_of(totals):

@@ -1,7 +1,8 @@
-"""Estimates in words, for pages, link previews and the feed alike."""
+"""Results in words, for pages, plots, feeds and the report alike."""
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from site_builder.analysis.headline import ZERO_DAYS, Headline, TrendCategory
 from site_builder.analysis.signals import SignalSummary
@@ -10,8 +11,59 @@ from site_builder.config.language import Language
 from site_builder.model.level import Level, Season
 from site_builder.model.place import Place
 from site_builder.model.results import Reason
+from site_builder.model.series import Signal, SignalKind
 from site_builder.model.text import N_
-from site_builder.site.signal_words import credit_line, signal_name
+
+
+class SignalWords(NamedTuple):
+    name: str
+    per_day: str
+    per_week: str
+
+
+WORDS: dict[SignalKind, SignalWords] = {
+    "cases": SignalWords(N_("Reported cases"), N_("Cases per day"), N_("Cases per week")),
+    "admissions": SignalWords(
+        N_("Hospital admissions"), N_("Admissions per day"), N_("Admissions per week")
+    ),
+    "detections": SignalWords(
+        N_("Laboratory detections"), N_("Detections per day"), N_("Detections per week")
+    ),
+    "emergency-visits": SignalWords(
+        N_("Emergency visits"), N_("Emergency visits per day"), N_("Emergency visits per week")
+    ),
+    "consultations": SignalWords(
+        N_("Doctor’s visits"), N_("Doctor’s visits per day"), N_("Doctor’s visits per week")
+    ),
+    "wastewater": SignalWords(N_("Wastewater"), N_("Viral load"), N_("Viral load")),
+    "deaths": SignalWords(N_("Deaths"), N_("Deaths per day"), N_("Deaths per week")),
+}
+
+
+def signal_name(signal: Signal, language: Language) -> str:
+    return language.gettext(WORDS[signal.kind].name)
+
+
+def quantity(signal: Signal, language: Language, weekly: bool = True) -> str:
+    """What the values are, as an axis or a column names them."""
+    if signal.is_rate:
+        unit = language.pick(signal.unit) or language.gettext("rate")
+        return f"{signal_name(signal, language)} ({unit})"
+    words = WORDS[signal.kind]
+    return language.gettext(words.per_week if weekly else words.per_day)
+
+
+def credit_line(credit: str, language: Language, sources: int = 1) -> str:
+    """A figure's source line."""
+    line = language.ngettext("Source: %(names)s", "Sources: %(names)s", sources)
+    return credit and line % {"names": explained_credit(credit, language)}
+
+
+def explained_credit(credit: str, language: Language) -> str:
+    """Few readers know what a licence's "NC" means, so this says so."""
+    terms = language.gettext("non-commercial use only")
+    return f"{credit}, {terms}" if "-NC" in credit else credit
+
 
 NO_NUMBER = "–"
 # No model can vouch for 0% or 100%.
@@ -126,7 +178,7 @@ def state_words(summary: DiseaseSummary, language: Language) -> str:
     """The level, if there is one, and the trend; or since when nothing is known."""
     if not summary.lead.is_living and (last := summary.lead.headline.last_case):
         return language.gettext("No data since %(date)s") % {"date": language.date(last, "medium")}
-    level, verdict = summary.gauge.level, summary.lead.headline.verdict
+    level, verdict = summary.level_signal.level, summary.lead.headline.verdict
     trend = verdict_label(verdict, summary.place.kind, language)
     return f"{level_label(level, language)} · {trend}" if level else trend
 
@@ -154,7 +206,7 @@ def printable(text: str) -> str:
 def sentence(headline: Headline, place: Place, language: Language) -> str:
     """The trend, R with its interval, its date and how sure it is; or why there is none."""
     _ = language.gettext
-    if reading := headline.reading:
+    if reading := headline.estimate:
         estimate = _("R was %(r)s (95%% interval %(lower)s to %(upper)s)") % {
             name: language.number(getattr(reading, name), 2) for name in ("r", "lower", "upper")
         }
