@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from site_builder.model.day_arrays import sum_reported
-from site_builder.model.level import LevelScale, NoLevel, Season
+from site_builder.model.day_arrays import bridged, sum_reported
+from site_builder.model.level import LevelScale, NoLevel, NoSeason, Season, SeasonSoFar
 from site_builder.model.series import WEEKLY, Dates, Flags, Floats, Series
 
 YEAR = 52
@@ -17,6 +18,10 @@ MOST_SEASONS = 10
 DISRUPTED = np.array(["2020-05-01", "2022-05-01"], "datetime64[D]")
 # Of the mean resultant length: 0 for a year without a wave, 1 for one whose cases share one week.
 LEAST_CONCENTRATION = 0.35
+# A season has peaked once the newest week lies this share below its highest.
+CLEAR_FALL = 0.15
+# Two totals are compared only if the weeks that either lacks hold less than this share.
+MOST_SHARE_MISSING = 0.1
 
 
 def weekly_values(series: Series) -> tuple[Dates, Floats]:
@@ -227,4 +232,124 @@ def _spread(limits: Floats) -> tuple[float, float, float, float]:
     return low, moderate, high, max(very_high, LEAST_STEP * high)
 
 
-__all__ = ["level_scale", "seasons_of", "weekly_values"]
+def season_so_far(series: Series, seasonal: bool) -> SeasonSoFar | None:
+    """Where the season of the series' newest week stands. None without a reported week."""
+    ends, values = _reported_weeks(series, series.last_report or series.start)
+    if not len(ends):
+        return None
+    seasons = cut_into_seasons(ends, values)
+    now, threshold = seasons[-1], _threshold_of(series, seasons, seasonal)
+    weeks = len(now.values)
+    year_before = np.concatenate([np.full(YEAR, np.nan), values])[-YEAR - weeks : -YEAR]
+    start, end = _epidemic_so_far(now, threshold)
+    total, total_before = _totals(series, now.values, year_before)
+    peak = "not-begun" if start == "not-begun" else _peak(series, now)
+    found = {
+        "threshold": threshold,
+        "start": start,
+        "end": end,
+        "peak": peak,
+        "total": total,
+        "total_year_before": total_before,
+        "value_year_before": _or_else(year_before[-1], "not-reported"),
+    }
+    return SeasonSoFar(
+        now.start,
+        ends[-1].item(),
+        float(values[-1]),
+        float(np.nanmax(now.values)),
+        {name: why for name, why in found.items() if isinstance(why, str)},  # type: ignore[misc]
+        **{name: each for name, each in found.items() if not isinstance(each, str)},  # type: ignore[arg-type]
+    )
+
+
+def epidemic_threshold(seasons: Sequence[Floats]) -> float:
+    """As the R package `mem` has it by default (Vega et al. 2013): the one-sided 95% limit of the
+    highest weeks before each season's epidemic. NaN if there are under two such weeks."""
+    each = max(round(VALUES_IN_ALL / len(seasons)), 1)
+    before = np.concatenate([np.sort(one[: _epidemic(one).start])[-each:] for one in seasons])
+    return float(before.mean() + Z_EPIDEMIC * before.std(ddof=1)) if len(before) > 1 else np.nan
+
+
+def _epidemic(season: Floats) -> range:
+    """The heaviest run of weeks, up to the length at which one more would add too little."""
+    total = np.concatenate([[0], np.cumsum(season)]) / season.sum()
+    weeks = np.arange(len(total))
+    # Row k holds the share of the k weeks from each week on.
+    shares = total[np.minimum(weeks + weeks[:, None], len(season))] - total
+    gains = np.diff(_local_line(len(weeks)) @ shares.max(axis=1), append=0)
+    length = max(int(np.argmax(gains < LEAST_WEEKLY_SHARE)), 1)
+    first = int(shares[length].argmax())
+    return range(first, first + length)
+
+
+@cache
+def _local_line(points: int) -> Floats:
+    """The weights of a local linear regression with a normal kernel of sd 1."""
+    apart = np.arange(points) - np.arange(points)[:, None]
+    kernel = np.exp(-(apart**2) / 2)
+    first, second = ((kernel * apart**power).sum(axis=1, keepdims=True) for power in (1, 2))
+    weights = kernel * (second - apart * first)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def _threshold_of(series: Series, seasons: list[Season], seasonal: bool) -> float | NoSeason:
+    ends = np.concatenate([each.week_ends for each in seasons])
+    values = np.concatenate([each.values for each in seasons])
+    if len(ends) > YEAR and not has_one_wave_a_year(ends, values):
+        return "no-yearly-wave"
+    scale = level_scale(series, True, series.end)
+    if isinstance(scale, str):
+        return scale
+    usable = [each for each in seasons[:-1] if not each.disrupted and _covers_its_wave(each)]
+    past = [bridged(each.values[None])[0] for each in usable[-(scale.seasons or 1) :]]
+    past = [weeks[np.isfinite(weeks)] for weeks in past if np.nansum(weeks) > 0]
+    threshold = epidemic_threshold(past) if past else np.nan
+    return _or_else(np.maximum(threshold, _least_moderate(series, values) / 2), "short-history")
+
+
+def _epidemic_so_far(
+    season: Season, threshold: float | NoSeason
+) -> tuple[date | NoSeason, date | NoSeason]:
+    """Its first and last week above the threshold. One week alone neither begins nor ends it."""
+    if isinstance(threshold, str):
+        return threshold, threshold
+    reported = np.isfinite(season.values)
+    ends, above = season.week_ends[reported], season.values[reported] > threshold
+    lasting = np.flatnonzero(above & np.append(above[1:], True))
+    if not lasting.size:
+        return "not-begun", "not-begun"
+    last = lasting[-1] + 1
+    return ends[lasting[0]].item(), ends[last].item() if last < len(ends) - 2 else "not-over"
+
+
+def _peak(series: Series, season: Season) -> date | NoSeason:
+    """The highest week, if the newest two lie below it, and the newest clearly."""
+    reported = np.isfinite(season.values)
+    ends, values = season.week_ends[reported], season.values[reported]
+    top = int(values.argmax())
+    if values[top] < _least_moderate(series, values):
+        return "too-few-cases"
+    if top == 0:
+        return "not-begun"
+    chance = 0 if series.signal.is_rate else np.sqrt(values[top] + values[-1])
+    fallen = values[top] - values[-1] > max(CLEAR_FALL * values[top], 2 * chance)
+    return ends[top].item() if fallen and top < len(values) - 2 else "no-decline-yet"
+
+
+def _totals(
+    series: Series, now: Floats, year_before: Floats
+) -> tuple[float | NoSeason, float | NoSeason]:
+    """A season may lack the reports of quiet weeks, but not those of its wave."""
+    if series.signal.is_rate:
+        return "rate", "rate"
+    usual = np.fmax(*(weeks / (np.nansum(weeks) or 1) for weeks in (now, year_before)))
+    lacking = np.nansum(usual[np.isnan(year_before)]) > MOST_SHARE_MISSING
+    uneven = np.nansum(usual[np.isnan(now)]) > MOST_SHARE_MISSING
+    if lacking or uneven or np.isnan(year_before).all():
+        return float(np.nansum(now)), "not-reported"
+    return float(np.nansum(now)), float(np.nansum(year_before))
+
+
+def _or_else(value: float, reason: NoSeason) -> float | NoSeason:
+    return reason if np.isnan(value) else float(value)

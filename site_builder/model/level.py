@@ -1,5 +1,6 @@
 """How much is going round, against a series' own past."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -18,6 +19,11 @@ class Level(StrEnum):
 
 # Why a series has no level.
 NoLevel = Literal["short-history", "too-few-cases", "changed-testing"]
+# Why something cannot be said of a season. A `rate` has no total.
+NoSeason = (
+    NoLevel
+    | Literal["no-yearly-wave", "not-begun", "not-over", "no-decline-yet", "not-reported", "rate"]
+)
 
 
 @dataclass(frozen=True)
@@ -45,3 +51,26 @@ class Season:
     week_ends: Dates
     values: Floats
     disrupted: bool = False
+
+
+@dataclass(frozen=True)
+class SeasonSoFar:
+    """The season from `first_day` up to the week that ends on `week_end`, and had that `value`.
+
+    Weeks are named by their last day. `start` and `end` are the first and the last above the
+    epidemic `threshold`, and `peak` is the `highest`, once a decline has followed it. For each
+    field that is None, `reasons` says why under the field's name.
+    """
+
+    first_day: date
+    week_end: date
+    value: float
+    highest: float
+    reasons: Mapping[str, NoSeason]
+    threshold: float | None = None
+    start: date | None = None
+    end: date | None = None
+    peak: date | None = None
+    total: float | None = None
+    total_year_before: float | None = None
+    value_year_before: float | None = None

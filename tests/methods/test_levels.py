@@ -4,7 +4,13 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from site_builder.methods.levels import level_scale, seasons_of, thresholds, weekly_values
+from site_builder.methods.levels import (
+    level_scale,
+    season_so_far,
+    seasons_of,
+    thresholds,
+    weekly_values,
+)
 from site_builder.model.level import Level, LevelScale
 from site_builder.model.series import WEEKLY, Series, Signal
 
@@ -171,3 +177,39 @@ def test_daily_counts_have_the_level_of_their_weekly_totals():
     daily = replace(weekly, cadence=1, counts=np.repeat(weekly_values(weekly)[1] / WEEKLY, WEEKLY))
     found, expected = (level_scale(each, True, each.end).thresholds for each in (daily, weekly))
     assert found == pytest.approx(expected)
+
+
+def season_on(day, value=wave, **options):
+    return season_so_far(series_of(value, last=day, **options), True)
+
+
+def test_a_season_begins_peaks_and_ends():
+    autumn, rising, over = (
+        season_on(day) for day in (date(2025, 10, 5), date(2026, 1, 18), date(2026, 6, 7))
+    )
+    assert autumn.reasons["start"] == autumn.reasons["peak"] == "not-begun"
+    assert rising.reasons["peak"] == "no-decline-yet"
+    assert rising.start == over.start
+    assert wave(over.start - timedelta(weeks=1)) <= over.threshold < wave(over.start)
+    assert wave(over.end + timedelta(weeks=1)) <= over.threshold < wave(over.end)
+    assert (over.peak, over.highest) == (date(2026, 2, 1), 1010)
+
+
+def test_a_season_is_compared_with_the_same_weeks_a_year_before():
+    def doubled(day):
+        return wave(day) * (2 if day >= date(2025, 8, 1) else 1)
+
+    found = season_on(date(2026, 2, 1), doubled)
+    assert found.total == pytest.approx(2 * found.total_year_before, rel=0.05)
+    assert found.value == pytest.approx(2 * found.value_year_before, rel=0.01)
+
+
+def test_a_first_season_has_a_peak_and_a_total_but_no_start():
+    found = season_on(date(2025, 6, 1), first=2025)
+    assert found.peak == date(2025, 2, 2)
+    assert found.reasons["start"] == "short-history"
+    assert found.reasons["total_year_before"] == "not-reported"
+
+
+def test_rates_are_not_summed():
+    assert season_on(date(2026, 2, 1), signal=RATE).reasons["total"] == "rate"
