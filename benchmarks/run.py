@@ -31,7 +31,7 @@ from site_builder.model.dataset import Dataset
 from site_builder.model.series import Series
 from site_builder.site.pictures.region import region_pictures
 from site_builder.studies import scoreboard, seir, steps
-from site_builder.studies.papers import paper_options
+from site_builder.studies.steps import paper_options
 
 LIVE_DISTRICT_DAYS = 2500
 Figures = Iterator[tuple[str, str]]

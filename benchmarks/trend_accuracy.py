@@ -15,10 +15,9 @@ from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.day_arrays import last_true
 from site_builder.model.disease import discretise
 from site_builder.model.series import DAY, Floats, Series
+from site_builder.studies import simulation
 from site_builder.studies.bands import by_infection_day, curves_of
-from site_builder.studies.simulation import reporting
-from site_builder.studies.simulation.outbreaks import outbreak
-from site_builder.studies.simulation.renewal import epidemic, smooth_random_r, stepped_r
+from site_builder.studies.simulation import epidemic, outbreak, smooth_random_r, stepped_r
 
 DAYS, EPIDEMICS, DELAY = 420, 12, 7
 HINDSIGHT, CUTS = range(35, 385), range(150, DAYS, 23)
@@ -48,11 +47,11 @@ def score(estimates: Sequence[tuple[RSeries, int, Floats]]) -> str:
 
 def simulated(shape: str) -> None:
     rng = np.random.default_rng(1)
-    for kind, report in reporting.KINDS.items():
+    for kind, report in simulation.KINDS.items():
         past, now, at_jumps = [], [], []
         for _ in range(EPIDEMICS):
             truth = SHAPES[shape](rng)
-            series = reporting.as_series(kind, report(rng, epidemic(rng, truth).cases))
+            series = simulation.as_series(kind, report(rng, epidemic(rng, truth).cases))
             cuts = [series.until(series.start + (days - 1) * DAY) for days in CUTS]
             whole, *earlier = trend([series, *cuts])
             past += [(whole, day + DELAY, truth) for day in HINDSIGHT]

@@ -14,8 +14,8 @@ from site_builder.model.dataset import PublishedR
 from site_builder.model.day_arrays import placed, sum_reported
 from site_builder.model.disease import discretise, moments
 from site_builder.model.series import DAY, Floats, Series
-from site_builder.studies.simulation import steps
-from site_builder.studies.simulation.seir import seir_profile
+from site_builder.studies import steps
+from site_builder.studies.seir import seir_profile
 
 OFFICIAL = "rki-official"
 # RKI dated its R by the onset of symptoms, which follows infection by about this many days.

@@ -17,8 +17,18 @@ from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, RSeries, p
 from site_builder.model.day_arrays import placed
 from site_builder.model.disease import Disease
 from site_builder.model.level import Level, LevelScale, NoLevel
-from site_builder.model.results import Adjustment, Nowcast
-from site_builder.model.series import CASES, DAILY, DAY, WEEKLY, Floats, Integers, Series, Signal
+from site_builder.model.results import Nowcast
+from site_builder.model.series import (
+    CASES,
+    DAILY,
+    DAY,
+    WEEKLY,
+    Adjustment,
+    Floats,
+    Integers,
+    Series,
+    Signal,
+)
 
 
 def days_covered(series: Series, adjustments: Sequence[Adjustment]) -> Integers:

@@ -19,8 +19,8 @@ from site_builder.analysis.timeline import succession, timeline_of
 from site_builder.model.dataset import SourceStatus
 from site_builder.model.level import Level, LevelScale
 from site_builder.model.place import Place
-from site_builder.model.results import Adjustment, Forecast, Reason, Timeline, unconfirmed_backlogs
-from site_builder.model.series import WEEKLY, Signal
+from site_builder.model.results import Forecast, Reason, Timeline, unconfirmed_backlogs
+from site_builder.model.series import WEEKLY, Adjustment, Signal
 
 
 @dataclass(frozen=True, eq=False)

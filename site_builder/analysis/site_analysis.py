@@ -32,7 +32,7 @@ from site_builder.model.disease import Disease
 from site_builder.model.place import Place
 from site_builder.model.series import DAILY, Series
 from site_builder.studies import scoreboard, seir, steps, torus
-from site_builder.studies.papers import paper_options
+from site_builder.studies.steps import paper_options
 
 
 def interventions_in(

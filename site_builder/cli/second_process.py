@@ -10,9 +10,8 @@ from multiprocessing.connection import Connection
 from site_builder.analysis.jobs import end_with_parent
 from site_builder.analysis.own_table.halves import Delegate
 from site_builder.cli.notes import notes_on_stderr
-from site_builder.methods.rt.apply import estimator_of
 from site_builder.methods.rt.registry import METHODS
-from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
+from site_builder.methods.rt.run import MethodChoices, RSeries, estimator_of, run_method
 from site_builder.model.series import Series
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import IntEnum
-from typing import Literal
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from site_builder.model.series import (
     CASES,
     DAY,
     WEEKLY,
+    Adjustment,
     Flags,
     Floats,
     Integers,
@@ -45,10 +45,6 @@ class Nowcast:
 QUANTILE_LEVELS: Floats = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
 MEDIAN_AND_95 = np.searchsorted(QUANTILE_LEVELS, [0.5, 0.025, 0.975])
 
-# spread: a batch shared among the days that it covers. step: the first day of another way of
-# counting, from which the estimate starts afresh. The others are set aside.
-AdjustmentKind = Literal["spread", "step", "backlog", "correction", "token"]
-
 
 class Reason(IntEnum):
     """Why there is no number."""
@@ -64,16 +60,6 @@ class Reason(IntEnum):
     NEEDS_COUNTS = 8
     RATE_TOO_SMALL = 9
     NO_IMPORTED = 10
-
-
-@dataclass(frozen=True)
-class Adjustment:
-    """A report that `trend` did not take at face value, and the days that it stands for."""
-
-    day: date
-    kind: AdjustmentKind
-    reported: float
-    days: int = 1
 
 
 def unconfirmed_backlogs(adjustments: Sequence[Adjustment], last: date) -> list[Adjustment]:

@@ -87,6 +87,42 @@ class SeriesKey(NamedTuple):
     group: str = TOTAL
 
 
+# spread: a batch shared among the days that it covers. step: the first day of another way of
+# counting, from which the estimate starts afresh. holiday: lifted by the usual dip, and trusted
+# less. outlier: an odd newest value that no later one confirms yet. It and the rest are set aside.
+AdjustmentKind = Literal["spread", "step", "backlog", "correction", "token", "holiday", "outlier"]
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """A report that was not taken at face value, and the days up to `day` that it stands for."""
+
+    day: date
+    kind: AdjustmentKind
+    reported: float
+    days: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """What screening made of a series. The arrays are by day, like its counts.
+
+    `reported` has the counts as they came. A report `covers` so many days, even if it was set
+    aside, and 0 is no report. Around a holiday the reports of the day or week that ends on each
+    day are expected at the factor `dip[0]`, give or take `dip[1]` in logs. `dip` runs on for some
+    weeks past the series, and is None where there is no calendar.
+    """
+
+    reported: Floats
+    covers: Integers
+    adjustments: tuple[Adjustment, ...] = ()
+    dip: Floats | None = None
+
+    def of_days(self, days: slice) -> "Screening":
+        dip = None if self.dip is None else self.dip[:, days.start :]
+        return Screening(self.reported[days], self.covers[days], self.adjustments, dip)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """The values as reported for the place whose code is `region`, with an entry for every day.
@@ -105,7 +141,7 @@ class Series:
     signal: Signal = CASES
     # Cases infected elsewhere, by day like `counts`, which then holds only the local ones.
     imported: Floats | None = None
-    # Where a count is a nowcast, the standard deviation of its logarithm; elsewhere 0.
+    # Where a count is a nowcast or was corrected, the standard deviation of its logarithm; else 0.
     log_sd: Floats | None = None
     revisions: Revisions | None = None
     # The last week had not ended when it was published. It is among the incomplete days.
@@ -120,6 +156,17 @@ class Series:
     # The people whom it counts among, and their calendar of holidays, such as `DE-BY`.
     population: int | None = None
     holidays: str | None = None
+    # Once screened, `counts` are corrected, and NaN where a report was set aside.
+    screening: Screening | None = None
+
+    @property
+    def reported(self) -> Floats:
+        return self.counts if self.screening is None else self.screening.reported
+
+    @property
+    def adjustments(self) -> tuple[Adjustment, ...]:
+        found = self.screening.adjustments if self.screening else ()
+        return tuple(each for each in found if self.start <= each.day <= self.end)
 
     @property
     def key(self) -> SeriesKey:
@@ -173,6 +220,7 @@ class Series:
             imported=None,
             tests=None,
             log_sd=None,
+            screening=None,
             revisions=known,
             ends_unfinished=bool(dates[-1] > known.published[known.dates == dates[-1]].max()),
         )
@@ -184,4 +232,5 @@ class Series:
             imported=None if self.imported is None else self.imported[days],
             tests=None if self.tests is None else self.tests[days],
             log_sd=None if self.log_sd is None else self.log_sd[days],
+            screening=self.screening and self.screening.of_days(days),
         )

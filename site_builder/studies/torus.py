@@ -12,8 +12,37 @@ from numpy.random import Generator
 from site_builder.methods.rt import districts
 from site_builder.methods.rt.core import MethodParameters, Panel
 from site_builder.model.disease import COVID_GENERATION_INTERVAL
-from site_builder.model.series import DAILY, WEEKLY, Floats
-from site_builder.studies.simulation import torus
+from site_builder.model.series import DAILY, WEEKLY, Floats, Integers
+
+SIDE = 20
+DISTRICTS = SIDE**2
+
+
+def simulate(rng: Generator, r: Floats, first_cases: int, step_sd: float) -> Floats:
+    """Cases by district and day, for the true `r` by district and day.
+
+    On each day a case of age τ in district c infects Poisson(R_c w(τ)) others, at Gaussian
+    distances with `step_sd`. The result opens with one more day for each weight of the profile;
+    on those, `first_cases` a day fall anywhere.
+    """
+    recent = [rng.uniform(0, SIDE, (first_cases, 2)) for _ in COVID_GENERATION_INTERVAL]
+    homes = [_district(positions) for positions in recent]
+    for today in r.T:
+        ages = np.repeat(COVID_GENERATION_INTERVAL[::-1], [len(positions) for positions in recent])
+        offspring = rng.poisson(ages * today[np.concatenate(homes[-len(recent) :])])
+        parents = np.repeat(np.concatenate(recent), offspring, axis=0)
+        recent = [*recent[1:], rng.normal(parents, step_sd)]
+        homes.append(_district(recent[-1]))
+    return np.array([np.bincount(day, minlength=DISTRICTS) for day in homes], dtype=float).T
+
+
+def _district(positions: Floats) -> Integers:
+    row, column = (np.floor(positions).astype(np.int64) % SIDE).T
+    return np.asarray(row * SIDE + column)
+
+
+# The simulation is not the model: infections cross only into neighbouring districts, and it is the
+# infector's district whose R counts.
 
 SEED = 2021
 RUNS = 16
@@ -59,14 +88,14 @@ def study() -> TorusStudy:
     }
     r, lower, upper = found[DAILY][:, 0, -1]
     coverage = tuple(_coverage(window, truth, values) for window, values in found.items())
-    return TorusStudy(truth[0, -1], r, lower, upper, coverage, RUNS, torus.DISTRICTS)
+    return TorusStudy(truth[0, -1], r, lower, upper, coverage, RUNS, DISTRICTS)
 
 
 def _run(rng: Generator) -> tuple[Floats, Floats]:
     """The true R, with the country's in the last row, and the cases."""
-    weekly = rng.gamma(PRIOR_SHAPE, WEEKLY_R / PRIOR_SHAPE, (torus.DISTRICTS, len(WEEKLY_R)))
+    weekly = rng.gamma(PRIOR_SHAPE, WEEKLY_R / PRIOR_SHAPE, (DISTRICTS, len(WEEKLY_R)))
     truth = np.repeat(np.vstack([weekly, WEEKLY_R]), WEEKLY, axis=1)
-    return truth, torus.simulate(rng, truth[:-1], FIRST_CASES, STEP_SD)
+    return truth, simulate(rng, truth[:-1], FIRST_CASES, STEP_SD)
 
 
 def _estimated(counts: Floats, window: int) -> Floats:

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from site_builder.methods.rt.registry import METHODS
 from site_builder.model.disease import moments
 from site_builder.studies import seir, steps
-from site_builder.studies.papers import paper_options
+from site_builder.studies.steps import paper_options
 
 
 def test_each_papers_profile_has_its_serial_interval():

@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from site_builder.methods.rt.run import MethodChoices
-from site_builder.studies import scoreboard, trials
-from site_builder.studies.bands import Band, curves_of
-from site_builder.studies.real_time import newest
+from site_builder.studies import scoreboard
+from site_builder.studies import scoreboard as trials
+from site_builder.studies.bands import Band, curves_of, newest
 
 
 @pytest.fixture(scope="module")

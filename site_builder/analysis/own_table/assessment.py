@@ -16,8 +16,8 @@ from site_builder.config.language import SOURCE_LANGUAGE
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import last_true
 from site_builder.model.place import Place
-from site_builder.model.results import Adjustment, Forecast, Nowcast, Reason, unconfirmed_backlogs
-from site_builder.model.series import DAY, WEEKLY, Series
+from site_builder.model.results import Forecast, Nowcast, Reason, unconfirmed_backlogs
+from site_builder.model.series import DAY, WEEKLY, Adjustment, Series
 
 WEEKS_LISTED = 4
 

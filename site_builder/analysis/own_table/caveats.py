@@ -11,8 +11,8 @@ from site_builder.ingest.tables import TableFacts
 from site_builder.ingest.tables.faults import listed
 from site_builder.methods.rt.registry import METHODS
 from site_builder.methods.rt.run import MethodChoices, RSeries
-from site_builder.model.results import Adjustment, unconfirmed_backlogs
-from site_builder.model.series import DAY, Series
+from site_builder.model.results import unconfirmed_backlogs
+from site_builder.model.series import DAY, Adjustment, Series
 
 log = logging.getLogger(__name__)
 

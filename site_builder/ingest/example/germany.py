@@ -14,8 +14,8 @@ from site_builder.model.dataset import Dataset, Outline
 from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.place import Place
 from site_builder.model.series import DAY, Flags, Floats, Series, Signal
-from site_builder.studies.simulation import reporting
-from site_builder.studies.simulation.renewal import RUN_IN, delay_weights, smooth_random_r
+from site_builder.studies import simulation as reporting
+from site_builder.studies.simulation import RUN_IN, delay_weights, smooth_random_r
 
 # A degree of longitude is this much shorter than one of latitude in Germany.
 TRUE_SHAPE = np.array([0.63, 1.0])

@@ -15,8 +15,7 @@ from scipy.special import expit
 from site_builder.model.dataset import Intervention, InterventionKind
 from site_builder.model.disease import COVID_GENERATION_INTERVAL, moments
 from site_builder.model.series import DAY, WEEKLY, Floats, Revisions, Series
-from site_builder.studies.simulation.renewal import smooth_random_r, stepped_r
-from site_builder.studies.simulation.reporting import Reporting
+from site_builder.studies.simulation import Reporting, smooth_random_r, stepped_r
 
 Ending = Literal["growing", "level", "declining"]
 

@@ -14,8 +14,7 @@ from site_builder.ingest.example.simulation import by_week, generator, revised, 
 from site_builder.model.dataset import Dataset
 from site_builder.model.place import Place
 from site_builder.model.series import DAY, WEEKLY, Floats, Series, Signal
-from site_builder.studies.simulation.renewal import epidemic
-from site_builder.studies.simulation.reporting import overdispersed
+from site_builder.studies.simulation import epidemic, overdispersed
 
 DAILY_NOISE = 0.08
 ADMISSIONS, DETECTIONS = Signal("admissions"), Signal("detections")

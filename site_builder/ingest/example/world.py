@@ -16,8 +16,8 @@ from site_builder.ingest.sources.gazetteer import built_in_places
 from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.place import WORLD
 from site_builder.model.series import DAY, WEEKLY, Floats, Series
-from site_builder.studies.simulation import reporting
-from site_builder.studies.simulation.renewal import epidemic
+from site_builder.studies import simulation as reporting
+from site_builder.studies.simulation import epidemic
 
 DAYS_SINCE_JHU_CLOSED = 200
 SHARE_OF_NEWEST_WEEK = 0.78

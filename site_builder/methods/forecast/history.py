@@ -9,12 +9,12 @@ import numpy as np
 
 from site_builder.methods.forecast.distribution import SteadyGrowth, steady_growth
 from site_builder.methods.rt.core import Panel, reasons_where
-from site_builder.methods.rt.rates import rounding_step
 from site_builder.methods.rt.run import panel_of
 from site_builder.methods.rt.trend import cleaned, read
+from site_builder.methods.screening.noise import rounding_step
 from site_builder.model.day_arrays import bridged, placed, sum_reported
-from site_builder.model.results import Adjustment, Reason
-from site_builder.model.series import CASES, DAY, WEEK, Flags, Floats, Integers, Series
+from site_builder.model.results import Reason
+from site_builder.model.series import CASES, DAY, WEEK, Adjustment, Flags, Floats, Integers, Series
 
 WEEKS_READ = 30
 DAYS_READ = WEEK * WEEKS_READ

@@ -7,10 +7,10 @@ from site_builder.methods.rt.core import (
     Estimate,
     MethodParameters,
     Panel,
+    known_infectiousness,
     masked,
     reasons_where,
 )
-from site_builder.methods.rt.daily import known_infectiousness
 from site_builder.model.results import Reason
 
 # Below this, Λ is only the far tail of a profile, and the ratio means nothing.

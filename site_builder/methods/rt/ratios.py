@@ -6,11 +6,15 @@ from site_builder.methods.rt.core import (
     Estimate,
     MethodParameters,
     Panel,
+    daily_reasons,
     masked,
+    quotient,
     shifted,
+    too_few,
     window_sum,
+    without_negatives,
 )
-from site_builder.methods.rt.daily import daily_reasons, quotient, too_few, without_negatives
+from site_builder.model.series import Floats
 
 JRC_GENERATION_TIME = 7
 
@@ -44,3 +48,24 @@ def _ratio(panel: Panel, settings: MethodParameters, days: int, apart: int) -> E
     before = shifted(now, apart)
     reasons = daily_reasons(days + apart, now + before, too_few(before, settings.min_cases))
     return masked(quotient(now, before), None, None, reasons)
+
+
+def bandt(panel: Panel, settings: MethodParameters) -> Estimate:
+    """r(t) = I(t)/W(t − 3)."""
+    counts = without_negatives(panel.counts)
+    return _weekly_rate(counts, shifted(window_sum(counts, 7), 3), settings, days_needed=16)
+
+
+def bandt_smooth(panel: Panel, settings: MethodParameters) -> Estimate:
+    """r(t) = the mean of I(t) and I(t − 1) over the mean of W(t − 2), W(t − 3) and W(t − 4)."""
+    counts = without_negatives(panel.counts)
+    potential = shifted(window_sum(window_sum(counts, 7), 3), 2) / 3
+    return _weekly_rate(window_sum(counts, 2) / 2, potential, settings, days_needed=17)
+
+
+def _weekly_rate(
+    cases: Floats, potential: Floats, settings: MethodParameters, days_needed: int
+) -> Estimate:
+    r = window_sum(quotient(cases, potential), 7)
+    few = window_sum(too_few(potential, settings.min_cases).astype(float), 7) > 0
+    return masked(r, None, None, daily_reasons(days_needed, r, few))

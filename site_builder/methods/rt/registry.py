@@ -99,12 +99,12 @@ METHODS = {
     ),
     "cori": _cori("cori:estimate", "Cori et al.'s posterior over a window, as in EpiEstim"),
     "cori-uncertain": _cori(
-        "cori_uncertain:estimate",
+        "cori:estimate_uncertain",
         "cori, mixed over 500 serial intervals (Valka & Schuler)",
         slow=True,
     ),
-    "bandt": _published("bandt:plain", "Bandt's weekly sum of daily rates", BANDT_LAG),
-    "bandt-smooth": _published("bandt:smooth", "bandt, with smoothed daily rates", BANDT_LAG),
+    "bandt": _published("ratios:bandt", "Bandt's weekly sum of daily rates", BANDT_LAG),
+    "bandt-smooth": _published("ratios:bandt_smooth", "bandt, with smoothed daily rates", BANDT_LAG),
     "systrom": Method(
         "systrom:estimate",
         "Systrom's Bayesian filter on smoothed counts",
@@ -128,7 +128,7 @@ METHODS = {
     "rki-7": _published("ratios:rki_7", "RKI's 7-day R: a week over the week four days before", 3),
     "week-ratio": _published("ratios:week_ratio", "a week's cases over the week before", 3),
     "wallinga-lipsitch": Method(
-        "wallinga_lipsitch:estimate",
+        "wallinga:lipsitch",
         "R from the growth rate of a regression over a window",
         window=7,
         shortest_window=3,
@@ -138,7 +138,7 @@ METHODS = {
         nowcast_doubt="rerun",
     ),
     "wallinga-teunis": Method(
-        "wallinga_teunis:estimate",
+        "wallinga:teunis",
         "the case reproduction number; sinks at the end of the data",
         window=7,
         min_cases=MIN_CASES,

@@ -10,11 +10,14 @@ from site_builder.methods.rt.core import (
     Estimate,
     MethodParameters,
     Panel,
+    daily_reasons,
     infectiousness,
     masked,
+    quotient,
     shifted,
+    too_few,
+    without_negatives,
 )
-from site_builder.methods.rt.daily import daily_reasons, quotient, too_few, without_negatives
 from site_builder.model.results import Reason
 from site_builder.model.series import Flags, Floats, Integers
 

@@ -11,7 +11,7 @@ from site_builder.analysis.comparisons import Comparison
 from site_builder.analysis.headline import has_incidence
 from site_builder.analysis.words import explained_credit, quantity, signal_name
 from site_builder.config.language import Language
-from site_builder.methods.rt.daily import without_negatives
+from site_builder.methods.rt.core import without_negatives
 from site_builder.methods.rt.delay import reached_share
 from site_builder.methods.rt.registry import DEFAULT_METHOD, METHODS
 from site_builder.model.dataset import Intervention

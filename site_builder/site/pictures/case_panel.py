@@ -10,8 +10,8 @@ import numpy as np
 from site_builder.analysis.words import quantity
 from site_builder.config.language import Language
 from site_builder.model.day_arrays import placed
-from site_builder.model.results import AdjustmentKind, Nowcast, Timeline
-from site_builder.model.series import WEEKLY, Flags, Floats, Integers, Signal
+from site_builder.model.results import Nowcast, Timeline
+from site_builder.model.series import WEEKLY, AdjustmentKind, Flags, Floats, Integers, Signal
 from site_builder.model.text import N_
 from site_builder.site.pictures import axes, marks, text, theme
 from site_builder.site.pictures.axes import AxisScale, Calendar

@@ -7,11 +7,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, special
 
-from site_builder.methods.rt import cori_uncertain, systrom
+from site_builder.methods.rt import cori, systrom
 from site_builder.methods.rt.run import MethodChoices, run_method
 from site_builder.model.disease import COVID_GENERATION_INTERVAL, moments
 from site_builder.model.series import Series
-from site_builder.studies.simulation.reporting import KINDS
+from site_builder.studies.simulation import KINDS
 
 
 def curve_of(method, counts, **options):
@@ -39,28 +39,27 @@ def exact_mixture(counts, day, profiles, window=7):
 def test_cori_uncertain_is_within_one_percent_of_the_exact_mixture(kind, level):
     counts = reported(kind, level)
     curve = curve_of("cori-uncertain", counts, min_cases=0)
-    profiles = cori_uncertain.sampled_profiles(*moments(COVID_GENERATION_INTERVAL))
+    profiles = cori.sampled_profiles(*moments(COVID_GENERATION_INTERVAL))
     exact = [exact_mixture(counts, day, profiles) for day in range(7, len(counts))]
     assert_allclose(np.c_[curve.r, curve.lower, curve.upper][7:], exact, rtol=0.01)
 
 
 def test_a_lopsided_mixture_is_solved_by_search():
     rates = np.r_[np.full(450, 1000.0), np.full(50, 100.0)]
-    found = cori_uncertain.mixture_quantiles(np.array([1000.0]), rates[None])
+    found = cori.mixture_quantiles(np.array([1000.0]), rates[None])
     levels = special.gammainc(1000, found * rates).mean(axis=1)
     assert_allclose(levels, [0.5, 0.025, 0.975], atol=0.002)
 
 
 def test_sampled_serial_intervals_vary_as_the_paper_says():
     means = [
-        moments(generation_interval)[0]
-        for generation_interval in cori_uncertain.sampled_profiles(4.46, 2.63)
+        moments(generation_interval)[0] for generation_interval in cori.sampled_profiles(4.46, 2.63)
     ]
     assert_allclose([min(means), np.mean(means), max(means)], [4.16, 4.46, 4.76], atol=0.005)
 
 
 def test_sampled_serial_intervals_are_seeded():
-    draw = cori_uncertain.sampled_profiles.__wrapped__
+    draw = cori.sampled_profiles.__wrapped__
     assert_array_equal(draw(3.6, 1.6), draw(3.6, 1.6))
 
 

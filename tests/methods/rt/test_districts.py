@@ -8,8 +8,7 @@ from scipy import optimize, stats
 
 from site_builder.methods.rt import districts
 from site_builder.methods.rt.core import MethodParameters, Panel
-from site_builder.methods.rt.districts_fit import Days, fit
-from site_builder.methods.rt.districts_posterior import summarise
+from site_builder.methods.rt.districts import Days, fit, summarise
 from site_builder.model.results import Reason
 
 

@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
-from site_builder.methods.rt.daily import without_negatives
+from site_builder.methods.rt.core import without_negatives
 from site_builder.methods.rt.run import MethodChoices, run_method
-from site_builder.methods.rt.wallinga_lipsitch import fit_growth
+from site_builder.methods.rt.wallinga import fit_growth
 from site_builder.model.disease import COVID_GENERATION_INTERVAL, discretise
 from site_builder.model.results import Reason
 from site_builder.model.series import Series

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.methods.rt.rates import case_size, rounding_step
 from site_builder.methods.rt.registry import METHODS, SINGLE_REGION_METHODS
 from site_builder.methods.rt.run import MethodChoices, run_method
+from site_builder.methods.screening.noise import case_size, rounding_step
 from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.results import Reason
 from site_builder.model.series import WEEKLY, Series, Signal

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from site_builder.model.results import Adjustment
-from site_builder.model.series import DAY
+from site_builder.model.series import DAY, Adjustment
 from site_builder.site.pictures.case_panel import bars_of
 from tests.site.pictures.drawing import MONDAY, timeline
 

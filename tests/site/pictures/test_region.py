@@ -8,8 +8,8 @@ from hypothesis.extra.numpy import arrays
 from PIL import Image
 
 from site_builder.model.dataset import Intervention
-from site_builder.model.results import Adjustment, Nowcast
-from site_builder.model.series import DAY, Signal
+from site_builder.model.results import Nowcast
+from site_builder.model.series import DAY, Adjustment, Signal
 from site_builder.site.pictures import theme
 from site_builder.site.pictures.marks import REGION_HEIGHT, REGION_WIDTH
 from site_builder.site.pictures.region import region_pictures

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from site_builder.methods.rt.run import RSeries
-from site_builder.model.results import Adjustment
-from site_builder.model.series import DAY, Series
+from site_builder.model.series import DAY, Adjustment, Series
 from site_builder.site.pictures.render import svg_of
 from site_builder.site.pictures.single import estimate_drawing
 from tests.site.pictures.drawing import ENGLISH, MONDAY

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from site_builder.model.series import DAILY, WEEKLY
-from site_builder.studies.simulation.reporting import KINDS, as_series, batched
+from site_builder.studies.simulation import KINDS, as_series, batched
 
 
 def weeks_of(kind):

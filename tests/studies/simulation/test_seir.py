@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from site_builder.studies.simulation.seir import POPULATION, seir_profile, simulate
+from site_builder.studies.seir import POPULATION, seir_profile, simulate
 
 
 def test_the_profile_is_the_convolution_of_two_geometric_periods():

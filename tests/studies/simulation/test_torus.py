@@ -3,7 +3,7 @@ import pytest
 
 from site_builder.methods.rt.core import infectiousness
 from site_builder.model.disease import COVID_GENERATION_INTERVAL
-from site_builder.studies.simulation import torus
+from site_builder.studies import torus
 
 
 def test_cases_follow_the_renewal_equation():

@@ -1,6 +1,7 @@
 """From the smoothed growth rate to R, day by day, with a closer look at turns and outbreaks."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -12,20 +13,73 @@ from site_builder.methods.rt.core import (
     Panel,
     PanelAdjustment,
     Reasons,
+    infectiousness,
     mixture,
 )
 from site_builder.methods.rt.normal import chance_below
-from site_builder.methods.rt.trend import outbreak
-from site_builder.methods.rt.trend.cleaning import CleanedReports, read_panel
-from site_builder.methods.rt.trend.episodes import episodes
+from site_builder.methods.rt.trend import outbreaks
 from site_builder.methods.rt.trend.growth import weekly_growth
-from site_builder.methods.rt.trend.imports import local_share
-from site_builder.methods.rt.trend.renewal import Renewal, renewal_of
-from site_builder.methods.rt.trend.turn_windows import with_turns
+from site_builder.methods.rt.trend.outbreaks import episodes
+from site_builder.methods.rt.trend.turns import with_turns
 from site_builder.methods.rt.trend.weeks import stretches
+from site_builder.methods.screening.noise import around
+from site_builder.methods.screening.reports import CleanedReports, read_panel
 from site_builder.model.disease import moments
-from site_builder.model.results import AdjustmentKind, Reason
-from site_builder.model.series import WEEK, Flags, Floats
+from site_builder.model.results import Reason
+from site_builder.model.series import WEEK, AdjustmentKind, Flags, Floats
+
+FASTEST_GROWTH = 2.0
+RATES = np.linspace(-FASTEST_GROWTH, FASTEST_GROWTH, 2001)
+
+
+@dataclass(frozen=True, eq=False)
+class Renewal:
+    table: Floats
+
+    def log_r(self, growth: Floats) -> Floats:
+        return np.asarray(np.interp(growth, RATES, self.table))
+
+    def growth(self, log_r: Floats) -> Floats:
+        return np.asarray(np.interp(log_r, self.table, RATES))
+
+
+def renewal_of(generation_interval: Floats) -> Renewal:
+    return _tabulated(tuple(generation_interval / generation_interval.sum()))
+
+
+@lru_cache(maxsize=8)
+def _tabulated(weights: tuple[float, ...]) -> Renewal:
+    lags = np.flatnonzero(weights) + 1
+    terms = np.log(np.take(weights, lags - 1)) - RATES[:, None] * lags
+    return Renewal(-np.logaddexp.reduce(terms, axis=1))
+
+
+# Counts are never quite as steady as chance alone would make them.
+WEEKLY_NOISE = 0.05
+
+
+def local_share(reports: CleanedReports, generation_interval: Floats) -> tuple[Floats, Floats]:
+    """The log of the local cases' share in Λ on each day, and its standard deviation."""
+    assert reports.imported is not None
+    local = _week_around(reports.daily) + reports.unit / 2
+    own, other = (
+        _pressure(each, generation_interval) for each in (local, _week_around(reports.imported))
+    )
+    share = own / (own + other)
+    return np.log(share), (1 - share) * np.sqrt(reports.unit / own + WEEKLY_NOISE**2)
+
+
+def _week_around(daily: Floats) -> Floats:
+    """Seven times the mean of the known days among the seven around each day."""
+    near = around(daily, range(-3, 4))
+    return np.asarray(WEEK * np.nansum(near, axis=0) / np.maximum((near == near).sum(axis=0), 1))
+
+
+def _pressure(values: Floats, generation_interval: Floats) -> Floats:
+    return infectiousness(
+        np.pad(values, (len(generation_interval), 0), "edge"), generation_interval
+    )[len(generation_interval) :]
+
 
 # The spread of the reporting delay blurs the growth rate by this much, which no count can show.
 DELAY_SD = 0.002
@@ -103,7 +157,7 @@ def _with_outbreaks(
     generation, renewal = moments(generation_interval)[0], renewal_of(generation_interval)
     found = [one for row, days in places for one in episodes(row, regions[row], days, generation)]
     for each, fitted in zip(
-        found, outbreak.log_r(found, regions, generation_interval), strict=True
+        found, outbreaks.outbreak_log_r(found, regions, generation_interval), strict=True
     ):
         days = slice(each.days.start, each.days.stop)
         at = each.row, days

@@ -5,8 +5,8 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
-from site_builder.methods.rt.trend.cleaning import CleanedReports
-from site_builder.methods.rt.trend.neighbours import around
+from site_builder.methods.screening.noise import around
+from site_builder.methods.screening.reports import CleanedReports
 from site_builder.model.series import WEEK, Flags, Floats, Integers
 
 # This many unknown days in a row are a silence, across which nothing is carried.

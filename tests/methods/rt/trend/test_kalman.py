@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from site_builder.methods.rt.trend import kalman, model
+from site_builder.methods.rt.trend import state_space
+from site_builder.methods.rt.trend import state_space as model
 from site_builder.methods.rt.trend.weeks import Weeks
 
 
@@ -10,7 +11,7 @@ def test_the_smoother_equals_gaussian_process_regression(monkeypatch):
     only = np.where(np.arange(len(model.NOISE)) == chosen, 0, -np.inf)
     monkeypatch.setattr(model, "LOG_PRIOR", only)
     time, observed = np.array([0, 7, 14, 22.5, 35, 42]), np.array([3, 3.4, 3.6, 3.5, 2.9, 2.8])
-    (found,) = kalman.smooth([Weeks(time, observed, np.full(6, 0.003))])
+    (found,) = state_space.smooth([Weeks(time, observed, np.full(6, 0.003))])
 
     # The same posterior from the Matérn kernel itself, integrated on a fine grid.
     step = 0.05

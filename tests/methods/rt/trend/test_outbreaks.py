@@ -6,12 +6,10 @@ from scipy.stats import multivariate_normal
 
 from site_builder.methods.rt import trend
 from site_builder.methods.rt.core import MethodParameters
-from site_builder.methods.rt.trend import outbreak_fit
+from site_builder.methods.rt.trend import outbreaks
 from site_builder.model.disease import discretise
 from site_builder.model.results import Reason
-from site_builder.studies.simulation.outbreaks import outbreak
-from site_builder.studies.simulation.renewal import renew, stepped_r
-from site_builder.studies.simulation.reporting import WEEKDAY_FACTORS
+from site_builder.studies.simulation import WEEKDAY_FACTORS, outbreak, renew, stepped_r
 
 FAST = discretise(2.6, 1.5)
 TRUE_R = stepped_r(35, 2.0, {14: 0.6})
@@ -99,7 +97,7 @@ def test_a_cluster_joins_the_estimate_before_it_without_a_jump(curve):
 def test_the_smoother_equals_gaussian_process_regression():
     days, generation, (step, slope) = 9, 3.0, (0.3, 0.4)
     observed, noise = np.sin(np.arange(days)), np.linspace(0.05, 0.3, days)
-    mean, variance, evidence = outbreak_fit._smoothed(
+    mean, variance, evidence = outbreaks._smoothed(
         observed[:, None],
         noise[:, None, None],
         np.ones((days, 1), bool),
@@ -107,13 +105,13 @@ def test_the_smoother_equals_gaussian_process_regression():
         generation,
     )
     t = np.arange(days)
-    slopes = np.exp(-np.abs(t[:, None] - t) / (outbreak_fit.SLOPE_MEMORY * generation))
+    slopes = np.exp(-np.abs(t[:, None] - t) / (outbreaks.SLOPE_MEMORY * generation))
     changes = (slope / generation) ** 2 * slopes + step**2 / generation * np.eye(days)
     summed = np.tri(days, k=-1)
-    prior = outbreak_fit.FIRST_SD**2 + summed @ changes @ summed.T
-    total, centred = prior + np.diag(noise), observed - outbreak_fit.FIRST_LOG_R
+    prior = outbreaks.FIRST_SD**2 + summed @ changes @ summed.T
+    total, centred = prior + np.diag(noise), observed - outbreaks.FIRST_LOG_R
     gain = prior @ np.linalg.inv(total)
-    assert mean.ravel() == pytest.approx(outbreak_fit.FIRST_LOG_R + gain @ centred)
+    assert mean.ravel() == pytest.approx(outbreaks.FIRST_LOG_R + gain @ centred)
     assert variance.ravel() == pytest.approx(np.diag(prior - gain @ prior))
     density = multivariate_normal(cov=total).logpdf(centred) + days / 2 * np.log(2 * np.pi)
     assert evidence.item() == pytest.approx(density)

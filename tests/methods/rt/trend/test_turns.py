@@ -9,15 +9,15 @@ from scipy.special import ndtr
 from site_builder.methods.rt import trend
 from site_builder.methods.rt.core import MethodParameters
 from site_builder.methods.rt.normal import chance_below
-from site_builder.studies.simulation import reporting
-from site_builder.studies.simulation.renewal import epidemic, stepped_r
+from site_builder.studies import simulation
+from site_builder.studies.simulation import epidemic, stepped_r
 
 STEPS = [(0.85, 1.25), (1.2, 0.75)]
 
 
 def stepped(step, kind="weekday"):
     rng, r = np.random.default_rng(3), stepped_r(130, step[0], {70: step[1]})
-    return reporting.KINDS[kind](rng, epidemic(rng, r, level=5000).cases), np.r_[r[:7], r[:-7]]
+    return simulation.KINDS[kind](rng, epidemic(rng, r, level=5000).cases), np.r_[r[:7], r[:-7]]
 
 
 @pytest.mark.parametrize("step", STEPS)

@@ -1,26 +1,78 @@
-"""The Kalman filter and smoother, for many series and all models at once.
+"""The state-space models of log incidence x, whose growth rate g = x′ is a Matérn-3/2 process.
 
-Axes run (step, state…, series, model), so that each operation works on long rows. A matrix carries
-its vector as a fourth column, which the same row operations then move. Single precision halves the
-time, and changes R in the sixth digit.
+The state is (x, g, u) with u = g′ + λg and λ = √3/ℓ. Then u′ = −λu + white noise, so that a step's
+matrix F is triangular: x += a g + b u, g = ρ g + σ u, u = ρ u.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.methods.rt.trend import model
 from site_builder.methods.rt.trend.weeks import Weeks
 from site_builder.model.series import Flags, Floats, Integers
+
+# The state is (x, g, u) with u = g′ + λg and λ = √3/ℓ. Then u′ = −λu + white noise, so that a step's
+# matrix F is triangular: x += a g + b u, g = ρ g + σ u, u = ρ u.
+
+# Each value with its prior weight. A model is one combination of the three.
+LENGTH_SCALES = {13.0: 1.0, 22.0: 1.0, 38.0: 1.0}
+AMPLITUDES = {0.02: 0.5, 0.035: 1.0, 0.06: 1.0, 0.12: 0.1}
+NOISES = {0.01: 1.0, 0.04: 1.0, 0.1: 1.0, 0.22: 0.7, 0.5: 0.1}
+
+_AXES = LENGTH_SCALES.items(), AMPLITUDES.items(), NOISES.items()
+# Neighbours on the grid are much alike, so it is enough to take every other, as on a chessboard.
+_GRID = np.array(list(product(*_AXES)))[np.indices([*map(len, _AXES)]).sum(axis=0).ravel() % 2 == 1]
+LENGTH_SCALE, AMPLITUDE, NOISE = _GRID[:, :, 0].T
+RATE: Floats = np.sqrt(3) / LENGTH_SCALE
+LOG_PRIOR: Floats = np.log(_GRID[:, :, 1]).sum(axis=1)
+DIFFUSE = 1e4
+
+
+def initial_covariance() -> Floats:
+    """Shape (3, 3, models): any level, and the stationary law of the growth rate."""
+    covariance = np.zeros((3, 3, len(NOISE)))
+    covariance[0, 0] = DIFFUSE
+    covariance[1:, 1:] = AMPLITUDE**2 * np.array([[RATE**0, RATE], [RATE, 2 * RATE**2]])
+    return covariance
+
+
+def transition_matrix(days: Floats) -> Floats:
+    """F's entries a, b, ρ and σ, of shape (4, days, models)."""
+    elapsed = days[:, None] * RATE
+    kept = np.exp(-elapsed)
+    a, b = (1 - kept) / RATE, (1 - kept * (1 + elapsed)) / RATE**2
+    return np.array([a, b, kept, kept * days[:, None]])
+
+
+def transitions(longest: float) -> tuple[Floats, Floats]:
+    """`moves`, and Q of shape (3, 3, half days, models), for every step up to `longest` days."""
+    return _transitions(2 ** int(2 * longest + 1).bit_length())
+
+
+@cache
+def _transitions(half_days: int) -> tuple[Floats, Floats]:
+    """Q = 4λ³A² ∫ f fᵀ with f the last column of F, by Gauss's rule on each half day."""
+    starts = np.arange(half_days) / 2
+    nodes = 0.25 + 0.25 * np.sqrt(0.6) * np.array([-1, 0, 1])
+    pulses = np.array([transition_matrix(starts + node)[[1, 3, 2]] for node in nodes])
+    slices = np.einsum("n,nihm,njhm->ijhm", np.array([5, 8, 5]) / 36, pulses, pulses)
+    return transition_matrix(starts), 4 * RATE**3 * AMPLITUDE**2 * (slices.cumsum(axis=2) - slices)
+
+
+# Axes run (step, state…, series, model), so that each operation works on long rows. A matrix carries
+# its vector as a fourth column, which the same row operations then move. Single precision halves the
+# time, and changes R in the sixth digit.
 
 Singles = NDArray[np.float32]
 
 # The most series, and series × steps, in one pass: a step's work then stays in the cache.
 PASS_SERIES, PASS_SIZE = 96, 10_000
 # How much of a block's evidence for a model is left one block later, and one block earlier.
-MEMORY, FORESIGHT = 0.96, 0.9
+PAST_DISCOUNT, FUTURE_DISCOUNT = 0.96, 0.9
 TAIL_DEGREES = 15
 # Stands for the infinite variance of a step that observes nothing.
 UNOBSERVED = 1e12
@@ -106,12 +158,12 @@ def _padded(series: Sequence[Weeks]) -> tuple[Integers, Singles, Singles]:
 
 def _filter(series: Sequence[Weeks]) -> _Filtered:
     half_days, observed, variance = _padded(series)
-    moves, disturbances = (np.float32(each) for each in model.transitions(half_days.max() / 2))
-    steps, shape = len(observed), (len(series), len(model.NOISE))
+    moves, disturbances = (np.float32(each) for each in transitions(half_days.max() / 2))
+    steps, shape = len(observed), (len(series), len(NOISE))
     predicted = np.empty((steps, 3, 4, *shape), np.float32)
     errors, precisions = np.empty((2, steps, *shape), np.float32)
-    state, reporting = np.zeros_like(predicted[0]), np.float32(model.NOISE**2)
-    state[:, :3] = model.initial_covariance()[:, :, None]
+    state, reporting = np.zeros_like(predicted[0]), np.float32(NOISE**2)
+    state[:, :3] = initial_covariance()[:, :, None]
     for step, own_noise in enumerate(np.minimum(variance, UNOBSERVED)):
         move = moves.take(half_days[step], axis=1)
         _advance(state, *move)
@@ -149,7 +201,7 @@ def _retreat(rows: Singles, a: Singles, b: Singles, rho: Singles, sigma: Singles
 
 def _smoothed(filtered: _Filtered, first: int) -> Singles:
     """Each model's growth, slope and variance of growth, by de Jong's recursion for [N | r]."""
-    moves = np.float32(model.transitions(filtered.half_days.max() / 2)[0])
+    moves = np.float32(transitions(filtered.half_days.max() / 2)[0])
     growth, push, variance = found = np.empty((3, *filtered.error[first:].shape), np.float32)
     later = np.zeros_like(filtered.predicted[0])
     for step in reversed(range(first, len(filtered.error))):
@@ -166,7 +218,7 @@ def _smoothed(filtered: _Filtered, first: int) -> Singles:
         move = moves.take(filtered.half_days[step], axis=1)
         _retreat(later, *move)
         _retreat(later[:, :3].swapaxes(0, 1), *move)
-    push -= np.float32(model.RATE) * growth
+    push -= np.float32(RATE) * growth
     return found
 
 
@@ -182,10 +234,10 @@ def _weights(filtered: _Filtered, first: int) -> Singles:
     past[~filtered.seen] = 0
     future = np.zeros_like(past[first:])
     for step in range(1, len(future)):
-        future[-step - 1] = past[-step] + FORESIGHT * future[-step]
+        future[-step - 1] = past[-step] + FUTURE_DISCOUNT * future[-step]
     for step in range(1, len(past)):
-        past[step] += MEMORY * past[step - 1]
-    logs = future + past[first:] + np.float32(model.LOG_PRIOR)
+        past[step] += PAST_DISCOUNT * past[step - 1]
+    logs = future + past[first:] + np.float32(LOG_PRIOR)
     logs -= logs.max(axis=-1, keepdims=True)
     # Smaller weights count for nothing, and their products would be slow subnormal numbers.
     return np.asarray(np.exp(np.maximum(logs, -30, out=logs), out=logs))

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from site_builder.methods.rt.core import Panel
-from site_builder.methods.rt.rates import case_size
-from site_builder.methods.rt.trend.neighbours import (
+from site_builder.methods.screening.noise import (
     around,
+    case_size,
     highest,
     local_quantile,
     median_of_three,
     weekday_factors,
 )
-from site_builder.model.results import AdjustmentKind
-from site_builder.model.series import DAILY, WEEK, Flags, Floats, Integers
+from site_builder.model.series import DAILY, WEEK, AdjustmentKind, Flags, Floats, Integers
 
 # Among reports of this size or more, a zero is too unlikely to be a count.
 NEVER_ZERO = 6

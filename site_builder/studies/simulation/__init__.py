@@ -1,1 +1,0 @@
-"""Epidemics with a known R(t)."""
