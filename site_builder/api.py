@@ -17,7 +17,7 @@ from site_builder.analysis.own_table.table import OwnTable
 from site_builder.config.diseases import DatedBy
 from site_builder.config.language import SOURCE_LANGUAGE
 from site_builder.ingest.tables import TableOptions, Where
-from site_builder.ingest.tables.options import as_day
+from site_builder.ingest.tables.declaration import as_day
 from site_builder.methods.forecast.registry import DEFAULT_MODEL, MAX_WEEKS
 from site_builder.methods.rt.registry import DEFAULT_METHOD
 from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates

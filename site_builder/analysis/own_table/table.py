@@ -17,7 +17,7 @@ from site_builder.ingest.tables import (
     understand_file,
     understand_frame,
 )
-from site_builder.ingest.tables.input_bytes import STANDARD_INPUT
+from site_builder.ingest.tables.files import STANDARD_INPUT
 from site_builder.model.series import DAY, WEEKLY, Series
 
 if TYPE_CHECKING:

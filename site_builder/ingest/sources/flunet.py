@@ -6,9 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from site_builder.config.source_section import Part
-from site_builder.ingest.sources import declared, exact
-from site_builder.ingest.sources.grid import CountGrid
-from site_builder.ingest.sources.gridding import long_grid
+from site_builder.ingest.sources import declared
+from site_builder.ingest.sources.grid import CountGrid, long_grid
 from site_builder.ingest.sources.publisher import FileContent, Parts
 from site_builder.ingest.tables import Table, read_table
 from site_builder.ingest.tables.cells import CellColumn
@@ -25,7 +24,7 @@ def read(path: Path, parts: Parts) -> FileContent:
     table = read_table(path, [_CODE, _NAME, _WEEK, _POSITIVE, *_TYPES, *_TESTS])
     dated = table.only(table.cells(_WEEK).where(bool))
     grids = {
-        role: _stream(exact.rows_where(dated, part.where), part) for role, part in parts.items()
+        role: _stream(declared.rows_where(dated, part.where), part) for role, part in parts.items()
     }
     return declared.content_of(path, grids, [])
 
@@ -36,7 +35,7 @@ def _stream(table: Table, part: Part) -> CountGrid | None:
     if not reported.any():
         return None
     table = table.only(reported)
-    weeks = exact.last_days(table, part)
+    weeks = declared.last_days(table, part)
     return long_grid(table, _places(table), weeks, detections[reported], part.cadence, "last")
 
 

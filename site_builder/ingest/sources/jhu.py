@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from site_builder.ingest.sources.gazetteer import head_count, is_country_code
-from site_builder.ingest.sources.gridding import wide_grid
+from site_builder.ingest.sources.grid import wide_grid
 from site_builder.ingest.sources.publisher import Delivery, FileContent, Parts
 from site_builder.ingest.tables import read_table
 from site_builder.model.dataset import Dataset

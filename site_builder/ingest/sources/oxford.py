@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from site_builder.ingest.sources.grid import CountGrid
-from site_builder.ingest.sources.gridding import wide_grid
+from site_builder.ingest.sources.grid import CountGrid, wide_grid
 from site_builder.ingest.sources.publisher import Delivery, FileContent, Parts
 from site_builder.ingest.tables import read_table
 from site_builder.model.dataset import Dataset, Intervention, InterventionKind

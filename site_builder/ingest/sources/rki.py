@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from site_builder.ingest.sources.gazetteer import built_in_places, head_count
-from site_builder.ingest.sources.grid import CountGrid
-from site_builder.ingest.sources.gridding import long_grid
+from site_builder.ingest.sources.grid import CountGrid, long_grid
 from site_builder.ingest.sources.publisher import Delivery, FileContent, Parts
 from site_builder.ingest.tables import Table, read_table
 from site_builder.ingest.tables.cells import CellColumn

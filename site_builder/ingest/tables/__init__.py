@@ -1,13 +1,8 @@
 """The one place that reads tables: the user's own, and the publishers' files."""
 
+from site_builder.ingest.tables.declaration import ONLY_REGION, TableOptions, Where
 from site_builder.ingest.tables.facts import TableFacts, TableNote, TableReading
-from site_builder.ingest.tables.options import TableOptions, Where
-from site_builder.ingest.tables.reading import (
-    read_table,
-    understand_file,
-    understand_frame,
-)
-from site_builder.ingest.tables.reports import ONLY_REGION
+from site_builder.ingest.tables.reading import read_table, understand_file, understand_frame
 from site_builder.ingest.tables.table import Table
 
 __all__ = [

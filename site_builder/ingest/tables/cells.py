@@ -12,7 +12,6 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from site_builder.ingest.tables.entries import combined
 from site_builder.ingest.tables.faults import check_limit, quoted
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
@@ -174,3 +173,27 @@ def tidy(cell: str) -> str:
         return cell.strip()
     visible = re.sub("[\ufeff\u200b\u200e\u200f\xad]", "", cell)
     return unicodedata.normalize("NFC", visible.replace("\xa0", " ")).strip()
+
+
+def combined(*parts: Integers) -> Integers:
+    """One number that sorts as the parts do, the first part first."""
+    keys = np.zeros(len(parts[0]), dtype=np.int64)
+    for part in parts:
+        lowest = int(part.min())
+        size = int(part.max()) - lowest + 1
+        if size > 1:
+            if (int(keys.max()) + 1) * size >= 2**62:
+                keys = np.unique(keys, return_inverse=True)[1]
+            keys = keys * size + (part - lowest)
+    return keys
+
+
+def is_first(keys: Integers) -> Flags:
+    """True where a run of equal keys begins."""
+    first = np.ones(len(keys), dtype=bool)
+    first[1:] = keys[1:] != keys[:-1]
+    return first
+
+
+def is_last(keys: Integers) -> Flags:
+    return np.roll(is_first(keys), -1)

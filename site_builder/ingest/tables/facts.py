@@ -1,5 +1,6 @@
-"""What the reader understood of a table, as data that can be worded in any language."""
+"""What was read of a table, as data that can be worded in any language."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -103,3 +104,10 @@ class TableReading:
 
     series: list[Series]
     facts: TableFacts
+
+
+@dataclass
+class ReadingLog:
+    notes: list[TableNote] = field(default_factory=list)
+    set_aside: Counter[str] = field(default_factory=Counter)
+    summed_over: list[str] = field(default_factory=list)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate, zip_longest
 
 from site_builder.ingest.tables.cells import CellGrid, TextRow, tidy
-from site_builder.ingest.tables.dates import looks_like_date
+from site_builder.ingest.tables.dates import looks_like_date, week_in, year_or_season_in
 from site_builder.ingest.tables.headers import (
     COUNT,
     DATE,
@@ -19,7 +19,6 @@ from site_builder.ingest.tables.headers import (
     names_a_group,
 )
 from site_builder.ingest.tables.numbers import is_no_report, is_number
-from site_builder.ingest.tables.week_parts import week_in, year_or_season_in
 
 HEAD_ROWS = 100
 WIDEST = 50

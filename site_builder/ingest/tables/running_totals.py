@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from site_builder.ingest.tables.count_columns import descriptions
 from site_builder.ingest.tables.faults import listed
-from site_builder.ingest.tables.measures import says_running_total
-from site_builder.ingest.tables.reports import ReportRows
+from site_builder.ingest.tables.headers import says_running_total
+from site_builder.ingest.tables.infer_columns import descriptions
+from site_builder.ingest.tables.rows import ReportRows
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import Floats
 from site_builder.model.text import N_

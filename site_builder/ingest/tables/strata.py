@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from site_builder.ingest.tables import headers
-from site_builder.ingest.tables.columns import holds, holds_dates, is_text
-from site_builder.ingest.tables.entries import Entries, combined, is_first, is_last
+from site_builder.ingest.tables.cells import combined, is_first, is_last
 from site_builder.ingest.tables.faults import LONGEST_CHOICE, listed, quoted
-from site_builder.ingest.tables.measures import measure_words
-from site_builder.ingest.tables.reports import ReportRows
+from site_builder.ingest.tables.headers import measure_words
+from site_builder.ingest.tables.rows import Entries, ReportRows
+from site_builder.ingest.tables.table import holds, holds_dates, is_text
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import Integers
 from site_builder.model.text import N_
@@ -134,7 +134,7 @@ def _note_mixed(reports: ReportRows, entries: Entries) -> None:
 
 def _summed(reports: ReportRows, entries: Entries, strata: list[int]) -> Entries:
     table = reports.table
-    table.ledger.summed_over += [table.header[at] for at in strata]
+    table.log.summed_over += [table.header[at] for at in strata]
     for column in strata:
         _check_no_total(reports, entries, column)
         if headers.means(headers.DESCRIPTION, table.header[column]):

@@ -1,7 +1,7 @@
 """A table whose columns can be had as text, dates or numbers."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -10,16 +10,21 @@ from numpy.typing import NDArray
 
 from site_builder.ingest.tables import headers
 from site_builder.ingest.tables.cells import CellColumn, CellGrid, tidy
-from site_builder.ingest.tables.dates import parse_dates
-from site_builder.ingest.tables.facts import TableNote
+from site_builder.ingest.tables.dates import (
+    SYSTEMS,
+    WeekSystem,
+    is_date,
+    looks_like_date,
+    parse_dates,
+)
+from site_builder.ingest.tables.declaration import TableOptions
+from site_builder.ingest.tables.facts import ReadingLog, TableNote
 from site_builder.ingest.tables.faults import LONGEST_CHOICE, CellError, listed, quoted
-from site_builder.ingest.tables.ledger import Ledger
-from site_builder.ingest.tables.numbers import parse_numbers
-from site_builder.ingest.tables.options import TableOptions
-from site_builder.ingest.tables.weeks import SYSTEMS, WeekSystem
+from site_builder.ingest.tables.numbers import is_no_report, is_number, parse_numbers
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import Dates, Flags, Floats
 from site_builder.model.table_choices import DateOrder
+from site_builder.model.text import N_
 
 # A column's name in any case, or its position.
 ColumnKey = str | int
@@ -29,8 +34,10 @@ TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[-+:.\dZ]*")
 class Table:
     """Every fault names the file, the row and the value."""
 
-    def __init__(self, grid: CellGrid, options: TableOptions, ledger: Ledger | None = None) -> None:
-        self.grid, self.options, self.ledger = grid, options, ledger or Ledger()
+    def __init__(
+        self, grid: CellGrid, options: TableOptions, log: ReadingLog | None = None
+    ) -> None:
+        self.grid, self.options, self.log = grid, options, log or ReadingLog()
         self.name, self.rows = grid.name, grid.rows
         self.header = [tidy(name) for name in grid.header]
         self._columns: dict[int, CellColumn] = {}
@@ -121,7 +128,7 @@ class Table:
             column=lambda at: self.cells(at).only(keep),
             variety=lambda at: 0,
         )
-        return Table(grid, self.options, self.ledger)
+        return Table(grid, self.options, self.log)
 
     def without(self, unwanted: Flags, reason: str) -> "Table":
         self.set_aside(np.count_nonzero(unwanted), reason)
@@ -137,7 +144,7 @@ class Table:
             variety=lambda at: 0,
             made_from={width: tuple(self.header[at] for at in parts)},
         )
-        return Table(grid, self.options, self.ledger)
+        return Table(grid, self.options, self.log)
 
     def written_as(self, column: int) -> tuple[str, ...]:
         """The names in the file of what this column was made from."""
@@ -145,11 +152,11 @@ class Table:
 
     def set_aside(self, rows: int | np.integer, reason: str) -> None:
         if rows:
-            self.ledger.set_aside[reason] += int(rows)
+            self.log.set_aside[reason] += int(rows)
 
     def note(self, message: str, **values: object) -> None:
         """For a reading that is likely but not sure: it goes ahead, and the user is told."""
-        self.ledger.notes.append(TableNote(message, values))
+        self.log.notes.append(TableNote(message, values))
 
     def without_empty_rows(self) -> "Table":
         filled = np.zeros(len(self), dtype=bool)
@@ -178,3 +185,74 @@ class Table:
             raise MonitorError(
                 f"{self.name}, row {self.rows[index]}, column {name}: {error}."
             ) from None
+
+
+SAMPLE = 50
+UNKNOWN = re.compile(
+    r"unknown|unk|nk|\?+|nat|not (known|available|reported|stated)|unbekannt|nicht ermittelbar|"
+    r"(ohne|keine) angabe|不明|調査中",
+    re.IGNORECASE,
+)
+
+
+def named(table: Table, pattern: str) -> list[int]:
+    return [at for at, name in enumerate(table.header) if headers.means(pattern, name)]
+
+
+def names(table: Table, columns: Sequence[int]) -> str:
+    return listed([table.header[at] for at in columns], LONGEST_CHOICE)
+
+
+def holds(table: Table, column: int, test: Callable[[str], bool]) -> bool:
+    sample = [value for value in table.cells(column).values[:SAMPLE] if not is_unknown(value)]
+    return bool(sample) and 2 * sum(map(test, sample)) >= len(sample)
+
+
+def holds_dates(table: Table, column: int) -> bool:
+    weeks = table.may_number_weeks(column)
+    if weeks or headers.means(headers.DATE, table.header[column]):
+        return holds(table, column, lambda value: is_date(value, weeks))
+    return holds(table, column, looks_like_date)
+
+
+def is_unknown(value: str) -> bool:
+    return is_no_report(value) or UNKNOWN.fullmatch(value) is not None
+
+
+def repeats(table: Table, column: int) -> bool:
+    """Whether its values stand in two rows each, or more."""
+    return len(table) > 1 and 2 * len(table.cells(column).values) <= len(table) + 1
+
+
+def is_text(value: str) -> bool:
+    return not is_number(value)
+
+
+NOT_ASKED_FOR = N_("not asked for")
+
+
+def filtered(table: Table) -> Table:
+    for column, wanted in table.options.conditions.items():
+        kept = _matches(table, column, wanted)
+        table = table.without(~table.cells(column).where(kept.__contains__), NOT_ASKED_FOR)
+    return table
+
+
+def _matches(table: Table, column: str, wanted: tuple[str, ...]) -> set[str]:
+    """Case counts only where the column has the value exactly as it was asked for."""
+    values = table.cells(column).values
+    found = {
+        one: {one}.intersection(values)
+        or {value for value in values if headers.folded(value) == headers.folded(one)}
+        for one in wanted
+    }
+    missing = [one for one in wanted if not found[one]]
+    if len(missing) == len(wanted):
+        raise table.header_fault(
+            f"no row is left with {listed(missing)} in {quoted(column)}. "
+            f"Give --where one of {listed(sorted(values), LONGEST_CHOICE)}"
+        )
+    if missing:
+        message = N_("no row has %(values)s in %(column)s")
+        table.note(message, values=listed(missing), column=quoted(column))
+    return set().union(*found.values())

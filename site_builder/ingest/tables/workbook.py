@@ -1,18 +1,119 @@
-"""Workbooks (xlsx, xls and ods): which sheet holds the table."""
+"""Workbooks (xlsx, xls and ods): which sheet holds the table, and its cells."""
 
+import io
 import re
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
+from typing import Any
+from xml.parsers import expat
 
-from site_builder.ingest.tables import calamine_sheets
-from site_builder.ingest.tables.archives import ZipArchive
-from site_builder.ingest.tables.cells import MAX_CELLS, CellGrid, Sheet, TextRow, grid_from_rows
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from site_builder.ingest.tables.cells import (
+    MAX_CELLS,
+    CellGrid,
+    Sheet,
+    TextRow,
+    cell_text,
+    grid_from_rows,
+)
 from site_builder.ingest.tables.faults import LONGEST_CHOICE, check_limit, listed, quoted
+from site_builder.ingest.tables.files import ZipArchive
 from site_builder.ingest.tables.header_row import HEAD_ROWS, HeaderFinder, with_upper_header
-from site_builder.ingest.tables.ods_size import check_ods_size
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
+
+
+def _calamine_sheets(content: bytes) -> list[Sheet]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return [
+        Sheet(
+            each.name,
+            each.visible == SheetVisibleEnum.Visible,
+            partial(_calamine_rows, book, each.name),
+        )
+        for each in book.sheets_metadata
+        if each.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _calamine_rows(book: CalamineWorkbook, title: str) -> Iterator[TextRow]:
+    sheet = book.get_sheet_by_name(title)
+    if sheet.start is not None:
+        for row in sheet.iter_rows():
+            yield [cell_text(cell) for cell in row]
+
+
+def _openpyxl_sheets(content: bytes) -> list[Sheet]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    return [
+        Sheet(each.title, each.sheet_state == "visible", partial(_openpyxl_rows, each))
+        for each in book.worksheets
+    ]
+
+
+def _openpyxl_rows(sheet: Any) -> Iterator[TextRow]:
+    sheet.reset_dimensions()  # Some programs declare a wrong size.
+    for row in sheet.iter_rows():
+        yield [_shown(cell) for cell in row]
+
+
+def _shown(cell: Any) -> str:
+    """A district's id 05754 is often the number 5754 in the format 00000."""
+    text = cell_text(cell.value)
+    if text.isdigit() and re.fullmatch("0+", cell.number_format or ""):
+        return text.zfill(len(cell.number_format))
+    return text
+
+
+def check_ods_size(name: str, content: bytes) -> None:
+    extent, parser = OdsExtent(name), expat.ParserCreate()
+    parser.StartElementHandler, parser.CharacterDataHandler = extent.enter, extent.read
+    parser.buffer_text = True
+    parser.Parse(ZipArchive(name, content).read("content.xml"), True)
+
+
+class OdsExtent:
+    """Counts each sheet's cells up to its last filled row and column, and their letters."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.earlier_cells = self.cells = self.letters = 0
+        self.row = self.column = self.width = 0
+        self.row_repeats = self.repeats = 1
+
+    def enter(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag in ("table:table-cell", "table:covered-table-cell"):
+            columns = max(int(attributes.get("table:number-columns-repeated", 1)), 1)
+            self.column, self.repeats = self.column + columns, columns * self.row_repeats
+            if any(name.endswith(("value", "value-type", "formula")) for name in attributes):
+                self._fill()
+                self.read(attributes.get("office:string-value", ""))
+        elif tag == "table:table-row":
+            self.row_repeats = max(int(attributes.get("table:number-rows-repeated", 1)), 1)
+            self.row, self.column = self.row + self.row_repeats, 0
+        elif tag == "text:s":
+            self._add_letters(max(int(attributes.get("text:c", 1)), 1))
+        elif tag == "table:table":
+            self.earlier_cells, self.row, self.width = self.cells, 0, 0
+
+    def read(self, text: str) -> None:
+        if not text.isspace():
+            self._add_letters(len(text))
+
+    def _add_letters(self, letters: int) -> None:
+        self.letters += letters * self.repeats
+        check_limit(self.name, self.letters, limits.MAX_FILE_BYTES, "bytes when unpacked")
+
+    def _fill(self) -> None:
+        self.width = max(self.width, self.column)
+        self.cells = self.earlier_cells + self.row * self.width
+        check_limit(self.name, self.cells, limits.MAX_BLOCK_CELLS, "cells in an ods file")
+
 
 # Room for notes beside the table that have no header.
 SPARE_COLUMNS = 20
@@ -42,12 +143,10 @@ def read_workbook(
 
 def _sheets(name: str, content: bytes, kind: str) -> list[Sheet]:
     if kind == "xlsx" and not _is_plain(ZipArchive(name, content)):
-        from site_builder.ingest.tables import openpyxl_sheets
-
-        return openpyxl_sheets.sheets_of(content)
+        return _openpyxl_sheets(content)
     if kind == "ods":
         check_ods_size(name, content)
-    return calamine_sheets.sheets_of(content)
+    return _calamine_sheets(content)
 
 
 def _is_plain(xlsx: ZipArchive) -> bool:

@@ -152,7 +152,7 @@ def understated(content):
 )
 def test_a_small_file_that_unpacks_hugely_is_refused_unread(refusal, monkeypatch, pack, cause):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 500_000)
-    monkeypatch.setattr("site_builder.ingest.tables.archives.BYTES_AT_ONCE", 10_000)
+    monkeypatch.setattr("site_builder.ingest.tables.files.BYTES_AT_ONCE", 10_000)
     content = pack(b"0" * 8_000_000)
     refusal(content)  # Imports the parser, which is not what is measured.
     tracemalloc.start()

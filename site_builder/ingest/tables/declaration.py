@@ -1,4 +1,4 @@
-"""What a user can say about a table that the table does not say itself."""
+"""What is said about a table: its options, and the declaration that they are completed to."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import get_args
 
 from site_builder.ingest.tables.cells import cell_text
+from site_builder.ingest.tables.facts import LayoutName
 from site_builder.model.errors import MonitorError
 from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, Thousands
 
@@ -70,6 +71,32 @@ class TableOptions:
         for flag, given in of_counts.items():
             if self.line_list and given:
                 raise MonitorError(f"--line-list counts the rows, so it does not go with {flag}.")
+
+
+ONLY_REGION = "all"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which columns hold what, by position.
+
+    Several `counts` are added up in a long table, and are otherwise regions, dates or years.
+    `imported` holds counts, or with `marks_imported` says of each row whether it is imported.
+    """
+
+    name: LayoutName
+    date: int | None
+    counts: tuple[int, ...]
+    region: int | None = None
+    imported: int | None = None
+    published: int | None = None
+    rates: bool = False
+    marks_imported: bool = False
+
+    @property
+    def used(self) -> set[int]:
+        singles = (self.date, self.region, self.imported, self.published)
+        return {*self.counts, *(at for at in singles if at is not None)}
 
 
 def _check_choice(flag: str, value: str | None, choices: tuple[str, ...]) -> None:

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from site_builder.ingest.tables import headers
-from site_builder.ingest.tables.columns import named
 from site_builder.ingest.tables.faults import listed, quoted
-from site_builder.ingest.tables.reports import ReportRows
+from site_builder.ingest.tables.rows import ReportRows
+from site_builder.ingest.tables.table import named
 from site_builder.model.series import WEEKLY, Series
 from site_builder.model.text import N_
 
@@ -35,7 +35,7 @@ NO_ZEROS = N_(
 )
 
 
-def note_doubts(reports: ReportRows, series: list[Series]) -> None:
+def note_suspect_values(reports: ReportRows, series: list[Series]) -> None:
     table, layout, counts = reports.table, reports.layout, reports.values[:, 0]
     if not layout.rates and 2 * np.count_nonzero(counts > np.floor(counts)) > len(counts):
         table.note(FRACTIONS)

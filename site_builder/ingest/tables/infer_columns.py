@@ -1,0 +1,458 @@
+"""Infers a table's layout: which columns hold the counts, the regions and the other labels."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from site_builder.ingest.tables import headers
+from site_builder.ingest.tables.cells import CellColumn, combined
+from site_builder.ingest.tables.dates import looks_like_date
+from site_builder.ingest.tables.declaration import ONLY_REGION, Layout
+from site_builder.ingest.tables.faults import check_limit, listed, quoted
+from site_builder.ingest.tables.infer_dates import LINE_LIST_HINT, published_column
+from site_builder.ingest.tables.numbers import is_fraction, is_no_report, is_number
+from site_builder.ingest.tables.table import (
+    SAMPLE,
+    Table,
+    holds,
+    holds_dates,
+    is_text,
+    is_unknown,
+    named,
+    names,
+    repeats,
+)
+from site_builder.model import limits
+from site_builder.model.errors import MonitorError
+from site_builder.model.series import Flags
+from site_builder.model.text import N_
+
+# As `--column`, it says that each column is a region.
+EVERY_COLUMN = "*"
+FEWEST_WHOLE_VALUES = 5
+NOT_IMPORTED = N_(
+    "%(column)s is not used; if the counts are the local cases alone, pass --imported %(column)s"
+)
+OTHER_MEASURES = N_("columns that hold something else than cases are left out: %(columns)s")
+
+
+def _meaning(table: Table, candidates: list[int], pattern: str) -> list[int]:
+    return [at for at in candidates if headers.means(pattern, table.header[at])]
+
+
+def chosen_counts(table: Table) -> list[int]:
+    """`--column`, in which `a+b` is the sum of two columns."""
+    if (chosen := table.options.column) in (None, EVERY_COLUMN):
+        return []
+    parts, known = str(chosen).split("+"), set(map(headers.folded, table.header)) - {""}
+    if headers.folded(str(chosen)) not in known and known.issuperset(map(headers.folded, parts)):
+        return list(dict.fromkeys(map(table.position, parts)))
+    return [table.position(str(chosen))]
+
+
+def named_counts(table: Table, candidates: list[int]) -> list[int]:
+    """The one column whose name says that it holds the cases, if there is one."""
+    local = _meaning(table, candidates, headers.LOCAL)
+    has_imported = table.options.imported or len(_meaning(table, candidates, headers.IMPORTED)) == 1
+    if len(local) == 1 and has_imported and not table.options.cumulative:
+        return local
+    new, totals = (_meaning(table, candidates, p) for p in (headers.COUNT, headers.CUMULATIVE))
+    found = (totals or new or local) if table.options.cumulative else new
+    if table.options.rates and (rates := rate_columns(table, candidates)):
+        found = rates
+    if len(found) > 1:
+        return [_plainest(table, found)]
+    if totals and not found:
+        raise running_totals_fault(table, totals[0])
+    return found
+
+
+def _plainest(table: Table, found: list[int]) -> int:
+    plain = [at for at in found if headers.key(table.header[at]) in ("cases", "falle")]
+    # Beside "new cases", a column "cases" is often the running total.
+    if len(plain) == 1 and not any(re.search("ne[wu]", table.header[at].lower()) for at in found):
+        return plain[0]
+    raise table.header_fault(
+        f"the columns {names(table, found)} could each hold the counts. Choose with --column"
+    )
+
+
+def running_totals_fault(table: Table, column: int) -> MonitorError:
+    name = quoted(table.header[column])
+    return table.header_fault(
+        f"the column {name} seems to hold running totals. "
+        f"Pass --cumulative if it does, or --column {name} if it does not"
+    )
+
+
+def check_not_numbering(table: Table, column: int) -> None:
+    """A column "case" that runs 1, 2, 3 numbers the rows of a line list."""
+    name = table.header[column]
+    if len(table) >= FEWEST_WHOLE_VALUES and headers.means(headers.CASE_NUMBER, name):
+        values = table.cells(column).values
+        if len(values) == len(table) and all(v == str(n) for n, v in enumerate(values, 1)):
+            raise table.header_fault(
+                f"{quoted(name)} seems to number the rows. Pass --line-list if a row is a case, "
+                f"or --column {quoted(name)} if these are counts"
+            )
+
+
+def imported_counts(table: Table, candidates: list[int], counts: list[int]) -> int | None:
+    """Beside "cases", a column "imported" may be a part of them or come on top of them."""
+    if table.options.imported is not None:
+        if (chosen := table.position(table.options.imported)) in counts:
+            raise table.header_fault("--column and --imported name the same column. Change one")
+        return chosen
+    found = [at for at in _meaning(table, candidates, headers.IMPORTED) if at not in counts]
+    if len(found) == 1 and _meaning(table, counts, headers.LOCAL):
+        return found[0]
+    if found:
+        table.note(NOT_IMPORTED, column=names(table, found[:1]))
+    return None
+
+
+def rate_columns(table: Table, candidates: list[int]) -> list[int]:
+    """Those of single days or weeks, and of cases."""
+    return [
+        at
+        for at in candidates
+        if headers.says_rate(name := table.header[at])
+        and not headers.SMOOTHED.search(name)
+        and not headers.says_running_total(name)
+        and not re.search("death|tod|mortal|fatal|test|vacc", name, re.IGNORECASE)
+        and holds_numbers(table, at)
+    ]
+
+
+def descriptions(table: Table, counts: tuple[int, ...]) -> list[str]:
+    """What the table calls its values. A column "value" is described by the likes of "unit"."""
+    written = [table.header[at] for at in counts]
+    if len(counts) != 1 or not headers.means(headers.VALUE, written[0]):
+        return written
+    described = _meaning(table, list(range(len(table.header))), headers.DESCRIPTION)
+    values = [table.cells(at).values for at in described]
+    return [" ".join(written + [each[0] for each in values if len(each) == 1])]
+
+
+def are_rates(table: Table, counts: tuple[int, ...]) -> bool:
+    return bool(table.options.rates) or all(map(headers.says_rate, descriptions(table, counts)))
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    """An empty column counts too: it is a region that has not reported."""
+    values = table.cells(column).values
+    return any(map(is_number, values)) or all(map(is_no_report, values))
+
+
+def as_regions(table: Table, columns: list[int]) -> list[int]:
+    """Those that are regions. None are, if the columns measure different things."""
+    words = {at: headers.measure_words(table.header[at]) for at in columns}
+    usual, alike = Counter(words.values()).most_common(1)[0]
+    # A few places have such a word in their name.
+    if alike == len(columns) or (not usual and 4 * alike > 3 * len(columns)):
+        return [] if _mixes_kinds_of_number(table, columns) else columns
+    cases = [at for at in columns if words[at] and all(map(headers.says_cases, words[at]))]
+    if len(cases) < 2 or not all(words.values()) or len({words[at] for at in cases}) > 1:
+        return []
+    table.note(OTHER_MEASURES, columns=names(table, [at for at in columns if at not in cases]))
+    return cases
+
+
+def _mixes_kinds_of_number(table: Table, columns: list[int]) -> bool:
+    """Counts beside temperatures, say."""
+    samples = [table.cells(at).values[:SAMPLE] for at in columns[:SAMPLE]]
+    shares = [sum(map(is_fraction, s)) / len(s) for s in samples if len(s) >= FEWEST_WHOLE_VALUES]
+    return 0 in shares and max(shares) > 0.5
+
+
+# One such word in a longer name, as in "Reporting Area".
+PLACE = (
+    r"regione?|country|state|county|district|provinc(e|ia)|municip\w+|prefecture|area|location|"
+    r"jurisdiction|geography|adm(in)?|departa?e?ment[oe]?|estado|pais|pays|bundesland|landkreis"
+)
+NO_PLACE = r"type|level|typ|ebene"
+NO_REGION = N_("no region")
+
+
+def region_column(table: Table, candidates: list[int], by_any_word: bool) -> int | None:
+    """The column named `region`, or else the finest that is filled: districts, not their states."""
+    if table.options.region_column:
+        return table.position(table.options.region_column)
+    found = [at for at in candidates if headers.means(headers.REGION, table.header[at])]
+    if any(headers.folded(table.header[at]) == "region" for at in found):
+        return table.position("region")
+    if not found and by_any_word:
+        found = [at for at in candidates if _may_hold_places(table, at)]
+
+    def fitness(column: int) -> tuple[bool, int]:
+        values = table.cells(column).values
+        return "" not in values and len(values) > 1, len(values)
+
+    return max((at for at in found if any(table.cells(at).values)), key=fitness, default=None)
+
+
+def _may_hold_places(table: Table, column: int) -> bool:
+    name = table.header[column]
+    if not headers.has_word(PLACE, name) or headers.has_word(NO_PLACE, name):
+        return False
+    return holds(table, column, is_text) and len(table.cells(column).values) > 1
+
+
+def check_regions_early(table: Table) -> None:
+    """Millions of names would fill the memory before the exact count. Half allows for asides."""
+    options = table.options
+    if options.region_column:
+        columns = [table.position(options.region_column)]
+    else:
+        columns = [] if options.line_list else named(table, headers.REGION)
+    for at in columns:
+        check_limit(table.name, table.grid.variety(at) // 2, limits.MAX_REGIONS, "regions")
+
+
+def with_named_regions(table: Table, column: int | None) -> Table:
+    """Many blanks in a table of counts are merged cells, or totals, rather than unknown places."""
+    if column is None or "" not in (regions := table.cells(column)).values:
+        return table
+    blank, options = ~regions.where(bool), table.options
+    few = 3 * np.count_nonzero(blank) < len(table)
+    if not blank.all() and (options.line_list or (options.region_column and few)):
+        return table.without(blank, NO_REGION)
+    mend = "Name it in every row"
+    if table.grid.header_row < 0:
+        mend += " (to keep 'NA', read with keep_default_na=False)"  # Namibia's code.
+    if few:
+        mend += f", or set such rows aside with --region-column {quoted(table.header[column])}"
+    else:
+        mend += ", or choose another column with --region-column"
+    raise table.fault(regions.first(""), f"the region is empty. {mend}")
+
+
+def region_names(table: Table, column: int | None) -> CellColumn:
+    if column is None:
+        return CellColumn([ONLY_REGION], np.zeros(len(table), dtype=np.int32))
+    regions = table.cells(column)
+    check_limit(table.name, len(regions.values), limits.MAX_REGIONS, "regions")
+    return regions
+
+
+YES = re.compile(r"1(\.0)?|y(es)?|t(rue)?|ja?|wahr|x", re.IGNORECASE)
+NO = re.compile(r"0(\.0)?|no?|f(alse)?|nein|falsch", re.IGNORECASE)
+TAKEN_AS_LOCAL = N_("rows with %(values)s in %(column)s count as local cases")
+NOT_USED = N_("%(column)s seems to mark imported cases; to keep them apart, pass --imported")
+
+
+def marking_column(table: Table, candidates: list[int]) -> int | None:
+    """The column that says of each row whether it is imported."""
+    if table.options.imported is not None:
+        chosen = table.position(table.options.imported)
+        counted = any(map(is_number, table.cells(chosen).values))
+        return chosen if _is_each_a_case(table) or not counted else None
+    found = [at for at in candidates if _may_mark(table, at)]
+    if len(found) == 1 and all(map(_is_mark, table.cells(found[0]).values)):
+        return found[0]
+    if found:
+        table.note(NOT_USED, column=quoted(table.header[found[0]]))
+    return None
+
+
+def _may_mark(table: Table, column: int) -> bool:
+    name = table.header[column]
+    if headers.means(headers.IMPORTED, name):
+        return _is_each_a_case(table) or not any(map(is_number, table.cells(column).values))
+    return headers.means(headers.STATUS, name) and _says_imported(table, column)
+
+
+def _is_each_a_case(table: Table) -> bool:
+    return bool(table.options.line_list) and table.options.column is None
+
+
+def _says_imported(table: Table, column: int) -> bool:
+    values = table.cells(column).values[:SAMPLE]
+    return any(headers.means(headers.IMPORTED, value) for value in values)
+
+
+def _is_imported(value: str) -> bool:
+    return bool(YES.fullmatch(value)) or headers.means(headers.IMPORTED, value)
+
+
+def _is_local(value: str) -> bool:
+    return bool(NO.fullmatch(value)) or headers.means(headers.LOCAL, value)
+
+
+def _is_mark(value: str) -> bool:
+    return _is_imported(value) or _is_local(value) or is_unknown(value)
+
+
+def imported_rows(table: Table, column: int) -> Flags:
+    """Beside the word "imported", any other word, such as "household", is a local case."""
+    cells, name = table.cells(column), quoted(table.header[column])
+    others = [value for value in cells.values if not _is_mark(value)]
+    if others and not _says_imported(table, column):
+        raise table.fault(
+            cells.first(others[0]),
+            f"{quoted(others[0])} in {name} does not say whether the case is imported. "
+            "Give --imported a column of yes and no, or of imported and local",
+        )
+    # Where no row says "no", an empty cell does.
+    if any(map(_is_local, cells.values)):
+        others += filter(is_unknown, cells.values)
+    if others:
+        table.note(TAKEN_AS_LOCAL, values=listed(others, 5), column=name)
+    return cells.where(_is_imported)
+
+
+LEFT_OVER = N_("%(column)s is read as the counts; --column chooses another")
+NO_NUMBERS = N_("columns without a number are left out: %(columns)s")
+
+
+def dates_across(table: Table) -> Layout | None:
+    """A row for each region, and a column for each date."""
+    dated = [at for at, name in enumerate(table.header) if looks_like_date(name)]
+    if not dated or table.options.date_column:
+        return None
+    if len(dated) < 2 or named(table, headers.DATE) or holds_dates(table, dated[0]):
+        raise table.header_fault(
+            f"{quoted(table.header[dated[0]])} stands where a column's name should. "
+            "Add a header row such as date,cases"
+        )
+    # A mistyped date, also at either end, must be reported and not passed over.
+    numbered = [at for at, name in enumerate(table.header) if re.match(r"\d+[-./]\d", name)]
+    first, last = min(dated + numbered), max(dated + numbered)
+    region = region_column(table, list(range(first)), by_any_word=True)
+    if region is None and first > 0:
+        region = next((at for at in range(first) if holds(table, at, is_text)), 0)
+    counts = tuple(range(first, last + 1))
+    return Layout("across", None, counts, region, rates=bool(table.options.rates))
+
+
+def dates_down(table: Table, date: int) -> Layout:
+    """A line list, a long table, or a wide one with a column for each region."""
+    found, free = _labels(table, date)
+    if table.options.line_list:
+        return _with_imported(table, replace(found, name="line-list"), free)
+    if table.options.column == EVERY_COLUMN:
+        found = _every_column(table, found, date, free)
+    elif counts := found.counts or tuple(named_counts(table, free)):
+        found = replace(found, counts=counts)
+    else:
+        found = _by_content(table, found, date, free)
+    if table.options.column is None:
+        check_not_numbering(table, found.counts[0])
+    found = replace(found, rates=are_rates(table, found.counts))
+    return found if found.name == "wide" else _with_imported(table, found, free)
+
+
+def _labels(table: Table, date: int) -> tuple[Layout, list[int]]:
+    """What the options and the columns that label the rows say, and the columns that are left."""
+    options, published = table.options, published_column(table, date)
+    counts = tuple(chosen_counts(table))
+    taken = {date, published, *counts}
+    free = [at for at, name in enumerate(table.header) if name and at not in taken]
+    marks = marking_column(table, free)
+    imported = marks if options.imported is None else table.position(options.imported)
+    free = [at for at in free if at != imported]
+    region = region_column(table, [] if options.line_list else free, repeats(table, date))
+    is_marked = marks is not None
+    found = Layout("long", date, counts, region, imported, published, marks_imported=is_marked)
+    return found, [at for at in free if at != region]
+
+
+def _with_imported(table: Table, found: Layout, free: list[int]) -> Layout:
+    if found.marks_imported or not found.counts:
+        return found
+    return replace(found, imported=imported_counts(table, free, list(found.counts)))
+
+
+def _every_column(table: Table, found: Layout, date: int, free: list[int]) -> Layout:
+    numbers = [at for at in free if holds_numbers(table, at)]
+    counts = tuple(at for at in numbers if not headers.is_calendar(table.header[at]))
+    if not counts or found.imported is not None:
+        raise _no_counts(table, date, found.region)
+    return replace(found, name="wide", counts=counts, region=None)
+
+
+def _by_content(table: Table, found: Layout, date: int, free: list[int]) -> Layout:
+    """No column is named as the counts: either one is left over, or each is a region."""
+    unknown, region = _without_known_extras(table, date, free), found.region
+    texts = [at for at in unknown if not holds_numbers(table, at)]
+    numbers = [at for at in unknown if at not in texts and not _is_group(table, at)]
+    if region is None and repeats(table, date) and len(texts) == 1:
+        region = None if _names_measures(table, texts[0]) else texts[0]
+    values = [at for at in numbers if headers.means(headers.VALUE, table.header[at])]
+    counts = values if len(values) == 1 else numbers or rate_columns(table, free)
+    if len(counts) < len(numbers):
+        table.note(LEFT_OVER, column=names(table, counts))
+    if len(counts) == 1:
+        is_wide = _is_one_region(table, counts[0], region, free, texts) and found.imported is None
+        return replace(found, name="wide" if is_wide else "long", counts=(*counts,), region=region)
+    may_be_wide = counts and region is None and found.imported is None
+    if not may_be_wide or not (regions := as_regions(table, counts)):
+        raise _no_counts(table, date, region)
+    if texts:
+        table.note(NO_NUMBERS, columns=names(table, texts))
+    return replace(found, name="wide", counts=tuple(regions))
+
+
+def _is_group(table: Table, column: int) -> bool:
+    return headers.means(headers.GROUP, table.header[column])
+
+
+def _names_measures(table: Table, column: int) -> bool:
+    """Such as an "indicator" that is "cases" or "deaths"."""
+    is_description = headers.means(headers.DESCRIPTION, table.header[column])
+    return is_description and any(map(headers.measure_words, table.cells(column).values[:SAMPLE]))
+
+
+def _is_one_region(
+    table: Table, column: int, region: int | None, free: list[int], texts: list[int]
+) -> bool:
+    """Whether the one column that is left over is named after its region."""
+    name = table.header[column]
+    if headers.says_running_total(name) and table.options.cumulative is None:
+        raise running_totals_fault(table, column)
+    is_vague = headers.means(headers.VALUE, name) or headers.means(headers.VAGUE_COUNT, name)
+    if is_vague or headers.says_rate(name):
+        return False
+    others = [at for at in free if at != column and not headers.is_calendar(table.header[at])]
+    if region is not None or len(others) > len(texts):
+        table.note(LEFT_OVER, column=quoted(name))
+    elif texts:
+        table.note(NO_NUMBERS, columns=names(table, texts))
+    return region is None
+
+
+def _without_known_extras(table: Table, date: int, free: list[int]) -> list[int]:
+    # Among country codes, KW is Kuwait rather than the week, and NR is Nauru.
+    codes = {at for at in free if at > date and re.fullmatch("[A-Z]{2}", table.header[at])}
+    return [
+        at for at in free if (at in codes and len(codes) > 2) or not _is_extra(table.header[at])
+    ]
+
+
+def _is_extra(name: str) -> bool:
+    kinds = (headers.OTHER, headers.REGION)
+    is_known = headers.is_calendar(name) or any(headers.means(kind, name) for kind in kinds)
+    return is_known or headers.says_rate(name)
+
+
+def _no_counts(table: Table, date: int, region: int | None) -> MonitorError:
+    numeric = [
+        at
+        for at, name in enumerate(table.header)
+        if name and at != date and not headers.is_calendar(name)
+        if holds(table, at, lambda value: not is_text(value))
+    ]
+    if not numeric:
+        return table.header_fault(
+            f"no column holds counts; {table.describe()}. Choose with --column{LINE_LIST_HINT}"
+        )
+    keys = combined(*(table.cells(at).codes.astype(int) for at in (date, region) if at is not None))
+    is_repeated = len(np.unique(keys)) < len(table)
+    is_wide = region is None and not is_repeated and len(numeric) > 1
+    return table.header_fault(
+        f"no column is named as the counts. Choose with --column from {names(table, numeric)}"
+        + (", or pass --column '*' if each is a region" if is_wide else "")
+        + (LINE_LIST_HINT if is_repeated or region is None else "")
+    )

@@ -1,0 +1,269 @@
+"""From reports in any order to series, with an entry for every day."""
+
+from dataclasses import replace
+from datetime import date
+from itertools import compress
+
+import numpy as np
+
+from site_builder.ingest.tables import notes, running_totals
+from site_builder.ingest.tables.cells import combined, is_first, is_last
+from site_builder.ingest.tables.faults import check_limit
+from site_builder.ingest.tables.rows import Entries, ReportRows
+from site_builder.ingest.tables.running_totals import rises
+from site_builder.ingest.tables.strata import one_for_each_key
+from site_builder.ingest.tables.table import Table
+from site_builder.model import limits
+from site_builder.model.errors import MonitorError
+from site_builder.model.series import (
+    CASES,
+    DAILY,
+    DAY,
+    WEEKLY,
+    Floats,
+    Integers,
+    Revisions,
+    Series,
+    Signal,
+)
+from site_builder.model.text import N_
+
+
+def tallied(reports: ReportRows, cases: Entries) -> Entries:
+    """Every region runs over the whole list. A case counts from the day that it was published."""
+    zeros = _zeros(reports, cases)
+    both = Entries(
+        np.concatenate([zeros.regions, cases.regions]),
+        np.concatenate([zeros.days, cases.days]),
+        np.concatenate([zeros.published, cases.published]),
+        np.concatenate([zeros.values, cases.values]),
+    ).summed()
+    if reports.published is None:
+        return both
+    both = replace(both, values=np.nan_to_num(both.values))
+    return both.accumulated(combined(both.regions, both.days))
+
+
+def _zeros(reports: ReportRows, cases: Entries) -> Entries:
+    """A day's zero is published with the first release from that day on."""
+    releases, regions = np.unique(cases.published), len(reports.regions.values)
+    last = max(cases.days.max(), releases[-1]) if len(releases) > 1 else cases.days.max()
+    span = int(last - cases.days.min()) + 1
+    check_limit(reports.table.name, regions * span, limits.MAX_REGION_DAYS, "days over all regions")
+    days = np.arange(cases.days.min(), last + 1, DAILY if reports.dates_are == "day" else WEEKLY)
+    if not np.isin(cases.days, days).all():
+        raise reports.table.header_fault(
+            "the dates stand for weeks, but are not whole weeks apart. "
+            "Pass --dates-are day, or count by week with --dates-are iso-week"
+        )
+    published = releases[np.minimum(np.searchsorted(releases, days), len(releases) - 1)]
+    return Entries(
+        np.repeat(np.arange(regions), len(days)),
+        np.tile(days, regions),
+        np.tile(published, regions),
+        np.zeros((regions * len(days), cases.values.shape[1])),
+    )
+
+
+LATER = N_("after the day asked for")
+IN_HINDSIGHT = N_(
+    "the table does not say when its values were published, so those up to %(day)s "
+    "include later revisions"
+)
+
+
+def known_by(reports: ReportRows, entries: Entries) -> Entries:
+    """`--as-of`. Without days of publication, a value counts as known on its own date."""
+    table, is_log = reports.table, reports.published is not None
+    if (day := table.options.last_day) is None:
+        return entries
+    last = np.datetime64(day, "D")
+    known_on = (entries.published if is_log else entries.days).view("datetime64[D]")
+    if known_on.min() > last:
+        what = "was published by" if is_log else "is dated on or before"
+        raise MonitorError(
+            f"{table.name}: nothing {what} {day}. Give --as-of {known_on.min()} or a later day."
+        )
+    if not is_log:
+        table.note(IN_HINDSIGHT, day=day)
+    later = (reports.dates if reports.published is None else reports.published) > last
+    table.set_aside(np.count_nonzero(np.bincount(reports.origins[later])), LATER)
+    return entries[known_on <= last]
+
+
+def with_revisions(
+    table: Table, series: list[Series], logs: list[Entries], published: Integers
+) -> list[Series]:
+    """Each log is that of one series, sorted by day and publication."""
+    releases = np.flatnonzero(np.bincount(published - published.min())) + published.min()
+    if table.options.cumulative:
+        work = len(releases) * sum(len(each.counts) // each.cadence for each in series)
+        check_limit(table.name, work, limits.MAX_LOGGED_TOTALS, "running totals over all releases")
+    return [
+        _revised(each, log, releases, bool(table.options.cumulative))
+        for each, log in zip(series, logs, strict=True)
+    ]
+
+
+def _revised(series: Series, log: Entries, releases: Integers, cumulative: bool) -> Series:
+    log = _changes(log)
+    if np.isnan(log.values[:, 0]).all():
+        return series
+    last_published = log.published[-1]
+    log = log[np.argsort(combined(log.published, log.days), kind="stable")]
+    published, days, values = (
+        _rises_by_release(log) if cumulative else (log.published, log.days, log.values[:, 0])
+    )
+    as_dates = [each.astype("datetime64[D]") for each in (published, days, releases)]
+    revisions = Revisions(as_dates[0], as_dates[1], values, as_dates[2])
+    # A later release that left the last value as it was has confirmed it.
+    unfinished = log.days.max() > max(last_published, releases[-1])
+    return replace(series, revisions=revisions, ends_unfinished=bool(unfinished))
+
+
+def _changes(log: Entries) -> Entries:
+    """A log that repeats every value in every release becomes one that does not."""
+    counts = log.values[:, 0]
+    return log[is_first(log.days) | (np.diff(counts, prepend=np.nan) != 0)]
+
+
+def _rises_by_release(log: Entries) -> tuple[Integers, Integers, Floats]:
+    """A total that is revised changes the rise of its own day and that of the next report."""
+    days, slots = np.unique(log.days, return_inverse=True)
+    totals, before = np.full(len(days), np.nan), np.full(len(days), np.nan)
+    starts = np.flatnonzero(is_first(log.published))
+    found = []
+    for release in np.split(np.arange(len(log)), starts[1:]):
+        totals[slots[release]] = log.values[release, 0]
+        now = rises(totals)
+        changed = np.flatnonzero((now != before) & ~(np.isnan(now) & np.isnan(before)))
+        found.append(
+            (np.full(len(changed), log.published[release[0]]), days[changed], now[changed])
+        )
+        before = now
+    published, changed_days, values = map(np.concatenate, zip(*found, strict=True))
+    return published, changed_days, values
+
+
+EPOCH = date(1970, 1, 1)
+SHORTEST_MONTH = 28
+RATES = Signal(is_rate=True)
+UNEVEN_WEEKS = N_(
+    "the dates are not all whole weeks apart, so each count covers the days since the one before"
+)
+
+
+def series_from_reports(reports: ReportRows) -> list[Series]:
+    """Sorted by region."""
+    names = sorted(reports.regions.values)
+    entries = _entries(reports, names)
+    if reports.layout.name == "line-list":
+        entries = tallied(reports, entries)
+    else:
+        _check_spacing(reports.table, entries.days)
+        entries = one_for_each_key(reports, entries)
+    entries = known_by(reports, entries)
+    logs = [_reported(each) for each in entries.by_region()]
+    newest = {names[log.regions[0]]: log[is_last(log.days)] for log in logs}
+    series = _all_series(reports, newest)
+    if reports.published is not None:
+        series = with_revisions(reports.table, series, logs, entries.published)
+    return [_with_incomplete(each, reports.table.options.incomplete) for each in series]
+
+
+def _entries(reports: ReportRows, names: list[str]) -> Entries:
+    ranks = {name: rank for rank, name in enumerate(names)}
+    regions = np.array([ranks[name] for name in reports.regions.values])[reports.regions.codes]
+    days = reports.dates.view(np.int64)
+    published = np.zeros_like(days) if reports.published is None else reports.published
+    return Entries(regions, days, published.view(np.int64), reports.values)
+
+
+def _check_spacing(table: Table, days: Integers) -> None:
+    """A month's total would pass for the count of one day or week."""
+    distinct = np.flatnonzero(np.bincount(days - days.min())) + days.min()
+    if len(distinct) > 3 and np.diff(distinct).min() >= SHORTEST_MONTH:
+        first, second = distinct[:2].astype("datetime64[D]")
+        raise MonitorError(
+            f"{table.name}: the dates are a month or more apart, as {first} and {second} "
+            "are. R changes faster than that; give daily or weekly counts."
+        )
+
+
+def _reported(entries: Entries) -> Entries:
+    """An empty cell is the same as no row. A region without any report stays, to be named."""
+    known = ~np.isnan(entries.values[:, 0])
+    return entries[known] if known.any() and not known.all() else entries
+
+
+def _all_series(reports: ReportRows, regions: dict[str, Entries]) -> list[Series]:
+    table = reports.table
+    total = sum(int(each.days[-1] - each.days[0]) + 1 for each in regions.values())
+    check_limit(table.name, total, limits.MAX_REGION_DAYS, "days over all regions")
+    cadences = _cadences(reports, [each.days for each in regions.values()])
+    if reports.layout.name != "line-list":
+        running_totals.check(reports, {name: each.values[:, 0] for name, each in regions.items()})
+    series = [
+        _series(reports, name, entries, cadence)
+        for (name, entries), cadence in zip(regions.items(), cadences, strict=True)
+    ]
+    notes.note_suspect_values(reports, series)
+    return series
+
+
+def _cadences(reports: ReportRows, days: list[Integers]) -> list[int]:
+    if reports.dates_are == "day":
+        return [DAILY] * len(days)
+    if reports.dates_are is not None:
+        return _weekly_cadences(reports.table, days)
+    weekly = [len(each) > 1 and not (np.diff(each) % WEEKLY).any() for each in days]
+    # A region with a single report has no rhythm of its own, so it takes the table's.
+    rhythms = [found for found, each in zip(weekly, days, strict=True) if len(each) > 1]
+    all_weekly = bool(rhythms) and all(rhythms)
+    return [WEEKLY if all_weekly or found else DAILY for found in weekly]
+
+
+def _weekly_cadences(table: Table, days: list[Integers]) -> list[int]:
+    """Weeks that are counted afresh from each New Year's Day are reports at uneven intervals."""
+    uneven = [bool((np.diff(each) % WEEKLY).any()) for each in days]
+    for each in compress(days, uneven):
+        if np.median(np.diff(each)) < WEEKLY - 1:
+            raise table.header_fault(
+                "the dates stand for weeks, but most are less than a week apart. Pass --dates-are "
+                "day, or add them up with --dates-are iso-week --duplicates sum"
+            )
+    if any(uneven):
+        table.note(UNEVEN_WEEKS)
+    return [DAILY if found else WEEKLY for found in uneven]
+
+
+def _series(reports: ReportRows, region: str, entries: Entries, cadence: int) -> Series:
+    options, start = reports.table.options, int(entries.days[0]) - (cadence - 1)
+
+    def by_day(values: Floats) -> Floats:
+        calendar = np.full(entries.days[-1] - start + 1, np.nan)
+        calendar[entries.days - start] = (
+            running_totals.rises(values) if options.cumulative else values
+        )
+        return calendar
+
+    counts, *imported = map(by_day, entries.values.T)
+    return Series(
+        region,
+        EPOCH + start * DAY,
+        counts,
+        cadence,
+        signal=RATES if reports.layout.rates else CASES,
+        imported=np.nan_to_num(imported[0]) if imported else None,
+        in_hindsight=options.as_of is not None and reports.published is None,
+    )
+
+
+def _with_incomplete(series: Series, reports: int) -> Series:
+    """A report covers the days since the one before it."""
+    reports = max(reports, series.ends_unfinished)
+    if not reports:
+        return series
+    settled = np.flatnonzero(~np.isnan(series.counts))[:-reports]
+    complete = int(settled[-1]) + 1 if len(settled) else 0
+    return replace(series, incomplete_days=len(series.counts) - complete)
