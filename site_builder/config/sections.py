@@ -4,13 +4,12 @@ import datetime
 import difflib
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from site_builder.config.diseases import disease_from
 from site_builder.config.language import SOURCE_LANGUAGE, available_languages
 from site_builder.model.dataset import Intervention, InterventionKind
-from site_builder.model.disease import LONGEST_GENERATION_INTERVAL, Disease, discretise
-from site_builder.model.series import Floats
+from site_builder.model.disease import LONGEST_GENERATION_INTERVAL, Disease
 
 
 def unknown(what: str, name: str, known: list[str]) -> str:
@@ -70,18 +69,11 @@ class DiseaseSection(Section):
             raise ValueError("give either serial_interval = [mean, sd] or profile = [weights]")
         if self.profile is not None and not any(self.profile):
             raise ValueError("profile needs a weight above 0")
-        self.weights()
+        self.as_disease("")
         return self
 
-    def weights(self) -> Floats:
-        if self.serial_interval:
-            return discretise(*self.serial_interval)
-        weights = np.array(self.profile, dtype=float)
-        return np.asarray(weights / weights.sum())
-
     def as_disease(self, key: str) -> Disease:
-        stated = self.serial_interval, self.incubation, self.seasonal, self.basis or {}
-        return Disease(key, self.name, self.weights(), self.delay, *stated)
+        return disease_from(key, vars(self))
 
 
 PLACE_CODE = r"^[A-Z]{2}(-[A-Z0-9]{1,3})?$"

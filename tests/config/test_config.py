@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from site_builder.config import PACKAGE
+from site_builder.config.diseases import disease_named
 from site_builder.config.owner import load_config
 from site_builder.config.sections import DiseaseSection, PlaceSection
 from site_builder.config.source_section import SourceSection
@@ -28,7 +29,9 @@ def test_the_defaults_are_three_diseases_in_two_languages(config):
         ["covid-19", "influenza", "rsv"],
         ["en", "de"],
     )
-    assert_allclose(found.diseases["covid-19"].weights(), COVID_GENERATION_INTERVAL)
+    assert_allclose(
+        found.diseases["covid-19"].as_disease("").generation_interval, COVID_GENERATION_INTERVAL
+    )
     assert found.imprint is None
 
 
@@ -65,13 +68,35 @@ def test_a_fault_is_named_with_its_place(config, text, message):
 
 def test_a_new_serial_interval_replaces_the_profile_and_its_reference(config):
     covid = config("[diseases.covid-19]\nserial_interval = [3, 2]").diseases["covid-19"]
-    assert_allclose(covid.weights(), discretise(3, 2))
+    assert_allclose(covid.as_disease("").generation_interval, discretise(3, 2))
     assert (covid.basis, covid.delay, covid.sources[:3]) == (None, 7, ["jhu", "who", "rki"])
 
 
 def test_a_new_disease_without_sources_is_that_of_the_own_table(config):
     text = '[diseases.mumps]\nname = "Mumps"\nserial_interval = [18, 4]\ndelay = 20'
     assert config(text).lead_disease == "mumps"
+
+
+@pytest.mark.parametrize("text", ['disease = "measles"', "[diseases.measles]"])
+def test_a_site_may_name_any_disease_that_the_commands_know(config, text):
+    found, known = config(text), disease_named("measles")
+    assert list(found.diseases) == ["covid-19", "influenza", "rsv", "measles"]
+    measles = found.diseases[found.lead_disease].as_disease("measles")
+    assert_allclose(measles.generation_interval, known.generation_interval)
+    assert (measles.names, measles.delay) == (known.names, known.delay)
+
+
+def test_a_site_follows_a_listed_disease_once_it_has_a_source(config):
+    found = config('[sources.x]\nname = "X"\nurl = "https://example.org/x.csv"\ndisease = "mpox"')
+    assert (found.diseases["mpox"].sources, found.lead_disease) == (["x"], "covid-19")
+
+
+def test_a_disease_by_name_takes_the_place_of_the_files_choice(config, tmp_path):
+    config('[diseases.mumps]\nname = "Ziegenpeter"\nprofile = [1]\ndelay = 20')
+    for name, key in [("Masern", "measles"), ("ziegenpeter", "mumps")]:
+        assert load_config(tmp_path / "c.toml", name).lead_disease == key
+    with pytest.raises(MonitorError, match=r"there is no disease 'pox'; choose one of .*mumps"):
+        load_config(tmp_path / "c.toml", "pox")
 
 
 def test_the_table_is_found_beside_the_configuration(config, tmp_path):
@@ -103,7 +128,7 @@ def test_every_key_of_version_1_still_opens(config):
         disease = "mumps"
     """)
     assert found.base_url == "https://example.org/watch/"
-    assert_allclose(found.diseases["mumps"].weights(), [0.25, 0.75])
+    assert_allclose(found.diseases["mumps"].as_disease("").generation_interval, [0.25, 0.75])
 
 
 DOCS = PACKAGE.parent / "docs"

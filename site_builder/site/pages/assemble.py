@@ -79,8 +79,10 @@ def _methods(site: Site, pool: JobPool) -> Iterator[FileJob]:
         shown = credit, summary.interventions, site.frame.languages, site.simulated
         yield pool.submit_files(chart_data.comparison_files, paths, comparison, *shown)
     if site.analysis.comparisons:
-        disease = site.config.diseases[site.first_disease]
-        yield pool.submit_files(chart_data.explorer_model, disease.weights(), disease.delay)
+        disease = site.config.diseases[site.first_disease].as_disease(site.first_disease)
+        yield pool.submit_files(
+            chart_data.explorer_model, disease.generation_interval, disease.delay
+        )
 
 
 def _charts(charts: Charts, pool: JobPool) -> list[FileJob]:
