@@ -1,11 +1,11 @@
 """The files from which the browser draws its charts: a series, the methods and the explorer."""
 
-import zlib
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from functools import partial
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from site_builder.analysis.comparisons import Comparison
 from site_builder.analysis.headline import has_incidence
@@ -211,7 +211,7 @@ def _blocks(
 
     def block(first: int) -> bytes:
         values = {n: json_numbers(v[first : first + BLOCK_DAYS], 3) for n, v in columns.items()}
-        return zlib.compress(json_bytes({**values, **mark}))
+        return zlib_ng.compress(json_bytes({**values, **mark}))
 
     firsts = enumerate(range(0, days, BLOCK_DAYS))
     return {f"{folder}/{number}.json.zlib": block(first) for number, first in firsts}

@@ -269,7 +269,7 @@ def _status(site: Site) -> bytes:
         for key, status in site.dataset.sources.items()
     }
     content = {"built": site.built, "as_of": site.as_of, "simulated": site.simulated}
-    return json_bytes({**content, "sources": sources, "notices": site.dataset.notices}, indent=2)
+    return json_bytes({**content, "sources": sources, "notices": site.dataset.notices}, indented=True)
 
 
 def _records_csv(rows: Sequence[Record], described: Sequence[DataColumn], simulated: bool) -> bytes:

@@ -1,11 +1,10 @@
 """Numbers and records as the site's CSV and JSON files hold them."""
 
-import json
-import math
 from collections.abc import Iterable, Mapping
 from datetime import date
 
 import numpy as np
+import orjson
 
 from site_builder.analysis.job_cache import Content
 from site_builder.analysis.jobs import Job
@@ -17,26 +16,19 @@ Files = dict[str, bytes]
 FileJob = Job[Mapping[str, Content]]
 
 
-def json_bytes(content: object, indent: int | None = None) -> bytes:
-    separators = None if indent else (",", ":")
-    return json.dumps(
-        content,
-        ensure_ascii=False,
-        allow_nan=False,
-        indent=indent,
-        separators=separators,
-        default=lambda day: day.isoformat(),
-    ).encode()
+def json_bytes(content: object, indented: bool = False) -> bytes:
+    options = orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
+    return orjson.dumps(content, option=options | (orjson.OPT_INDENT_2 if indented else 0))
 
 
 def json_numbers(values: Floats, decimals: int) -> list[float | None]:
-    """Null for a gap, and nothing for the gap at the end."""
+    """Null for a gap, and nothing for the gap at the end. Whole numbers have no decimal point."""
     known = np.flatnonzero(np.isfinite(values))
     rounded = values[: known[-1] + 1 if known.size else 0].round(decimals)
-    return [
-        (int(each) if each.is_integer() else each) if math.isfinite(each) else None
-        for each in rounded.tolist()
-    ]
+    numbers = np.where(np.isfinite(rounded), rounded.astype(object), np.array(None))
+    whole = (rounded == np.trunc(rounded)) & (np.abs(rounded) < 2**53)
+    numbers[whole] = rounded[whole].astype(np.int64)
+    return list(numbers.tolist())
 
 
 def significant(values: Floats, digits: int) -> Floats:

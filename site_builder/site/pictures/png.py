@@ -3,13 +3,13 @@
 import functools
 import math
 import struct
-import zlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor, ImageDraw
+from zlib_ng import zlib_ng
 
 from site_builder.model.series import Flags, Floats, Integers
 from site_builder.site.pictures import fonts, theme
@@ -95,7 +95,7 @@ def palette_png(pixels: NDArray[np.uint8], palette: NDArray[np.uint8]) -> bytes:
     """`pixels` count along the palette's rows of red, green and blue. Their width is even."""
     height, width = pixels.shape
     header = struct.pack(">IIBBxxx", width, height, _BITS, _INDEXED_COLOUR)
-    packer = zlib.compressobj(strategy=zlib.Z_RLE)
+    packer = zlib_ng.compressobj(strategy=zlib_ng.Z_RLE)
     data = packer.compress(_filtered(pixels).tobytes()) + packer.flush()
     chunks = {b"IHDR": header, b"PLTE": palette.tobytes(), b"IDAT": data, b"IEND": b""}
     return _SIGNATURE + b"".join(_chunk(*each) for each in chunks.items())
@@ -112,7 +112,7 @@ def _filtered(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
 
 
 def _chunk(kind: bytes, data: bytes) -> bytes:
-    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib_ng.crc32(kind + data))
 
 
 # Painting in full colour and reducing it afterwards takes several times as long.
