@@ -13,7 +13,7 @@ from site_builder.methods.levels import level_scale
 from site_builder.methods.nowcast import best_known, nowcast
 from site_builder.methods.rt.core import window_sum
 from site_builder.methods.rt.pooling import chain_linked
-from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, RSeries, panel_of, run_method
+from site_builder.methods.rt.run import POOLED_REGION, MethodChoices, RSeries, run_method
 from site_builder.model.day_arrays import placed
 from site_builder.model.disease import Disease
 from site_builder.model.level import Level, LevelScale, NoLevel
@@ -159,7 +159,7 @@ def linked_world(world: Series, countries: Sequence[Series]) -> Series:
     complete = world.complete()
     if not len(complete.counts):
         return complete
-    linked = chain_linked(panel_of([one.complete() for one in countries], one_calendar=True))
+    linked = chain_linked([one.complete() for one in countries])
     counts = placed(linked, min(one.start for one in countries), world.start, len(complete.counts))
     return replace(complete, counts=counts)
 

@@ -105,22 +105,32 @@ class Adjustment:
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """What screening made of a series. The arrays are by day, like its counts.
+    """What screening made of a series. The arrays are by day, like its counts."""
 
-    `reported` has the counts as they came. A report `covers` so many days, even if it was set
-    aside, and 0 is no report. Around a holiday the reports of the day or week that ends on each
-    day are expected at the factor `dip[0]`, give or take `dip[1]` in logs. `dip` runs on for some
-    weeks past the series, and is None where there is no calendar.
-    """
-
+    # The counts as they came, and the doubt that a nowcast gave them.
     reported: Floats
+    reported_log_sd: Floats | None
+    # The days that each report stands for, even if it was set aside; 0 is no report.
     covers: Integers
+    # What each day's weekday usually holds, as a multiple of the week's daily mean.
+    weekday: Floats
     adjustments: tuple[Adjustment, ...] = ()
+    # What one case adds to a value, and what a rate is rounded to.
+    unit: float = 1
+    step: float = 0
+    # By how much holidays lower each day's reports, in logs: a row of means and one of standard
+    # deviations. It runs on for some weeks past the series. None where there is no calendar.
     dip: Floats | None = None
 
     def of_days(self, days: slice) -> "Screening":
-        dip = None if self.dip is None else self.dip[:, days.start :]
-        return Screening(self.reported[days], self.covers[days], self.adjustments, dip)
+        return replace(
+            self,
+            reported=self.reported[days],
+            reported_log_sd=None if self.reported_log_sd is None else self.reported_log_sd[days],
+            covers=self.covers[days],
+            weekday=self.weekday[days],
+            dip=None if self.dip is None else self.dip[:, days.start :],
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,8 +175,8 @@ class Series:
 
     @property
     def adjustments(self) -> tuple[Adjustment, ...]:
-        found = self.screening.adjustments if self.screening else ()
-        return tuple(each for each in found if self.start <= each.day <= self.end)
+        found, end = self.screening.adjustments if self.screening else (), self.end
+        return tuple(each for each in found if self.start <= each.day <= end)
 
     @property
     def key(self) -> SeriesKey:

@@ -1,4 +1,4 @@
-"""Estimates on a simulation's own days, so that they can be held against its truth."""
+"""Estimates on a simulation's own days, in hindsight and in real time, beside its truth."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,9 @@ from site_builder.methods.rt.registry import METHODS
 from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.series import Flags, Floats, Integers
 from site_builder.studies.simulation import FIRST_MONDAY, as_series
+
+# A figure whose last count is older than this no longer passes for the newest.
+STALE_AFTER = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +43,6 @@ def by_infection_day(curve: RSeries) -> Floats:
     """What `shown` gives, moved to the days for which the method means it."""
     days = backdating(curve)
     return np.concatenate([shown(curve), np.full((3, days), np.nan)], axis=1)[:, days:]
-
-
-# A figure whose last count is older than this no longer passes for the newest.
-STALE_AFTER = 14
 
 
 def newest(method: str, counts: Sequence[Floats], days: Sequence[Integers]) -> list[Floats]:

@@ -25,6 +25,18 @@ LARGE, LARGE_LEVEL = "large", 100_000
 LEVELS = (300, 3000)
 KINDS = {LARGE: simulation.clean, **simulation.KINDS}
 
+# The days of infection that every method can reach.
+HINDSIGHT_DAYS = np.arange(21, DAYS - 24)
+# Every twelfth day, so that each weekday has its turn as the newest.
+SAMPLED_DAYS = np.arange(44, DAYS - 6, 12)
+# A change counts as noticed from the first of HELD_DAYS right verdicts in a row.
+WATCHED_DAYS, HELD_DAYS = 35, 7
+# After so long on one side of 1, a verdict for the other side is no longer just late.
+STEADY_DAYS = 28
+
+# For each field of MethodScore, the values from one trial that it sums up.
+Samples = dict[str, Floats]
+
 
 @dataclass(frozen=True, eq=False)
 class SimulatedRun:
@@ -50,16 +62,6 @@ def _trial(rng: Generator, kind: str, change: tuple[float, float] | None) -> Sim
         r = stepped_r(DAYS, change[0], {day: change[1]})
     level = LARGE_LEVEL if kind == LARGE else np.exp(rng.uniform(*np.log(LEVELS)))
     return SimulatedRun(kind, r, KINDS[kind](rng, epidemic(rng, r, level).cases), day)
-
-
-# The days of infection that every method can reach.
-HINDSIGHT_DAYS = np.arange(21, DAYS - 24)
-# Every twelfth day, so that each weekday has its turn as the newest.
-SAMPLED_DAYS = np.arange(44, DAYS - 6, 12)
-# A change counts as noticed from the first of HELD_DAYS right verdicts in a row.
-WATCHED_DAYS, HELD_DAYS = 35, 7
-# After so long on one side of 1, a verdict for the other side is no longer just late.
-STEADY_DAYS = 28
 
 
 @dataclass(frozen=True)
@@ -93,10 +95,6 @@ class Scoreboard:
     abrupt: Scores
     by_kind: Mapping[str, Scores]
     abrupt_by_kind: Mapping[str, Scores]
-
-
-# For each field of MethodScore, the values from one trial that it sums up.
-Samples = dict[str, Floats]
 
 
 def study() -> Scoreboard:

@@ -1,4 +1,4 @@
-"""The validation of the daily estimate in Hotz et al. (2020), section 4."""
+"""The validation of the daily estimate on a stochastic SEIR model (Hotz et al. 2020, section 4)."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,10 @@ FIRST_LATENT = 100
 P_INFECTIOUS, P_RECOVERY = 1 / 3, 1 / 4
 BASIC_R = 2.5
 INTERVENTIONS = {30: 0.7, 50: 1.3}
+
+SEED, RUNS, DAYS = 2020, 100, 80
+# The paper moves the newly infectious back by the mode of the latent period.
+INFECTIOUS_LAG = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +55,6 @@ def simulate(rng: Generator, runs: int, days: int) -> SeirRuns:
         infectious = infectious + new_infectious - rng.binomial(infectious, P_RECOVERY)
         infected[:, day], turned[:, day] = new_latent, new_infectious
     return SeirRuns(basic * share, infected, turned, share)
-
-
-SEED, RUNS, DAYS = 2020, 100, 80
-# The paper moves the newly infectious back by the mode of the latent period.
-INFECTIOUS_LAG = 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,8 @@
-"""Epidemics with a known R(t), and the ways in which health offices report them."""
+"""Epidemics with a known R(t), and the ways in which health offices report them.
+
+Infections follow the renewal equation, E I(t) = R(t) Σ w(τ) I(t − τ). Each kind of reporting takes
+a generator and the expected cases of each day. Day 0 is a Monday.
+"""
 
 from calendar import SATURDAY, SUNDAY
 from collections.abc import Callable
@@ -16,6 +20,14 @@ from site_builder.model.series import DAILY, WEEKLY, Flags, Floats, Series
 DELAY_SD = 3.0
 # Days simulated before the first one, so that an epidemic is under way when its record starts.
 RUN_IN = 60
+
+FEWEST_CASES, MOST_CASES = 100, 5000
+
+Reporting = Callable[[Generator, Floats], Floats]
+
+FIRST_MONDAY = date(2021, 1, 4)
+WEEKDAY_FACTORS = np.array([0.9, 1.25, 1.3, 1.2, 1.1, 0.75, 0.5])
+SMALL_DAILY_COUNT = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +102,6 @@ def epidemic(
     return Epidemic(r, infections, cases)
 
 
-FEWEST_CASES, MOST_CASES = 100, 5000
-
-
 def outbreak(rng: Generator, generation_interval: Floats) -> Epidemic:
     """`r` is NaN in the first generation, and on days when hardly anybody is infectious."""
     while True:
@@ -121,15 +130,6 @@ def _spread(rng: Generator, r: Floats, generation_interval: Floats) -> Floats:
         expected = r[day] * (earlier @ generation_interval[: len(earlier)])
         cases[day] = rng.poisson(rng.gamma(expected / extra, extra))
     return cases
-
-
-# Each kind takes a generator and the expected cases of each day. Day 0 is a Monday.
-
-Reporting = Callable[[Generator, Floats], Floats]
-
-FIRST_MONDAY = date(2021, 1, 4)
-WEEKDAY_FACTORS = np.array([0.9, 1.25, 1.3, 1.2, 1.1, 0.75, 0.5])
-SMALL_DAILY_COUNT = 8
 
 
 def clean(rng: Generator, cases: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The JRC report's step test (2020, section 2.5), for every method."""
+"""The JRC report's step test (2020, section 2.5), and each method's parameters in its paper."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,6 +21,9 @@ STEPS = {50: 0.7, 90: 1.3}
 DAYS = 140
 FIRST_CASES = 200
 
+# By then every method has an estimate that the first days' missing past no longer distorts.
+FIRST_SHOWN_DAY = 21
+
 
 def step_epidemic() -> Epidemic:
     """Expected counts, reported on the day of infection."""
@@ -32,10 +35,6 @@ def step_epidemic() -> Epidemic:
     r = stepped_r(DAYS, FIRST_R, STEPS)
     infections = renew(r, past * FIRST_CASES / past[-1], generation_interval)
     return Epidemic(r, infections, infections)
-
-
-# By then every method has an estimate that the first days' missing past no longer distorts.
-FIRST_SHOWN_DAY = 21
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Does the district model recover a known R? The ITWW torus simulation, with its coverage.
+"""Does the district model recover a known R? The ITWW branching process on a torus.
 
 The simulation is not the model: infections cross only into neighbouring districts, and it is the
 infector's district whose R counts.
@@ -16,6 +16,15 @@ from site_builder.model.series import DAILY, WEEKLY, Floats, Integers
 
 SIDE = 20
 DISTRICTS = SIDE**2
+
+SEED = 2021
+RUNS = 16
+WEEKLY_R = np.array([1.4, 1.4, 1.1, 0.7, 0.7, 1.0, 1.0, 1.3])
+# Each week, each district draws its R from a gamma distribution of this shape around the country's.
+PRIOR_SHAPE = 10
+FIRST_CASES = 600
+# About 15% of the infections then cross a border.
+STEP_SD = 0.1
 
 
 def simulate(rng: Generator, r: Floats, first_cases: int, step_sd: float) -> Floats:
@@ -39,19 +48,6 @@ def simulate(rng: Generator, r: Floats, first_cases: int, step_sd: float) -> Flo
 def _district(positions: Floats) -> Integers:
     row, column = (np.floor(positions).astype(np.int64) % SIDE).T
     return np.asarray(row * SIDE + column)
-
-
-# The simulation is not the model: infections cross only into neighbouring districts, and it is the
-# infector's district whose R counts.
-
-SEED = 2021
-RUNS = 16
-WEEKLY_R = np.array([1.4, 1.4, 1.1, 0.7, 0.7, 1.0, 1.0, 1.3])
-# Each week, each district draws its R from a gamma distribution of this shape around the country's.
-PRIOR_SHAPE = 10
-FIRST_CASES = 600
-# About 15% of the infections then cross a border.
-STEP_SD = 0.1
 
 
 @dataclass(frozen=True)
@@ -100,10 +96,8 @@ def _run(rng: Generator) -> tuple[Floats, Floats]:
 
 def _estimated(counts: Floats, window: int) -> Floats:
     """R and its bounds in the windows that do not overlap. Each lies within a week."""
-    rows, days = counts.shape
-    panel = Panel(counts, np.full(rows, days), np.full(rows, DAILY))
     wanted = slice(len(COVID_GENERATION_INTERVAL) + window - 1, None, window)
-    found = districts.estimate(panel, MethodParameters(window=window), wanted)
+    found = districts.estimate(Panel(counts), MethodParameters(window=window), wanted)
     return np.array([found.r, found.lower, found.upper])
 
 

@@ -4,7 +4,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.studies import scoreboard
-from site_builder.studies import scoreboard as trials
 from site_builder.studies.bands import Band, curves_of, newest
 
 
@@ -18,7 +17,7 @@ def board():
 
 
 def test_the_trials_are_the_same_every_time():
-    assert_array_equal(*([trial.counts for trial in trials.trials()] for _ in range(2)))
+    assert_array_equal(*([trial.counts for trial in scoreboard.trials()] for _ in range(2)))
 
 
 @pytest.mark.parametrize("method", ["cori", "systrom", "trend"])
@@ -67,7 +66,7 @@ def test_trend_is_slower_than_the_daily_estimate_on_clean_large_counts(board):
 
 
 def test_asking_only_the_days_that_decide_gives_the_same_notice():
-    jumps = [trial for trial in trials.trials() if trial.change_day][::11]
+    jumps = [trial for trial in scoreboard.trials() if trial.change_day][::11]
     days = [trial.change_day + np.arange(scoreboard.WATCHED_DAYS) for trial in jumps]
     every_day = newest("trend", [trial.counts for trial in jumps], days)
     assert scoreboard._notices("trend", jumps) == [

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from site_builder.methods.forecast.distribution import SteadyGrowth, steady_growth
-from site_builder.methods.rt.core import Panel, reasons_where
+from site_builder.methods.rt.core import reasons_where
 from site_builder.methods.rt.run import panel_of
-from site_builder.methods.rt.trend import cleaned, read
+from site_builder.methods.screening import daily_counts, screen
 from site_builder.methods.screening.noise import rounding_step
 from site_builder.model.day_arrays import bridged, placed, sum_reported
 from site_builder.model.results import Reason
@@ -30,7 +30,7 @@ class RecentCounts:
     """`counts` holds the reports up to the last date, and `daily` the cleaned counts up to the
     last usable report, `silent_days` earlier. Both are NaN before a series begins."""
 
-    panel: Panel
+    screened: list[Series]
     counts: Floats
     daily: Floats
     silent_days: Integers
@@ -56,9 +56,9 @@ class RecentCounts:
         alone = ~short & (_silence(before_last) >= LONGEST_SILENCE)
         codes = reasons_where((stopped, Reason.NO_REPORT), (short | alone, Reason.TOO_SHORT))
         rows = codes == Reason.NONE
-        panel = Panel(self.panel.counts[rows], self.panel.lengths[rows], self.panel.cadences[rows])
+        screened = [one for one, row in zip(self.screened, rows, strict=True) if row]
         kept = RecentCounts(
-            panel, self.counts[rows], self.daily[rows], self.silent_days[rows], self.log_sd[rows]
+            screened, self.counts[rows], self.daily[rows], self.silent_days[rows], self.log_sd[rows]
         )
         return [Reason(code) for code in codes], kept
 
@@ -72,17 +72,21 @@ class RecentCounts:
 
 
 def history_of(series: Sequence[Series]) -> RecentCounts:
-    panel = panel_of([_last_days(one) for one in series])
-    reported = _lined_up(panel.counts, panel.lengths)
-    daily = _with_last_zeros(_lined_up(cleaned(panel), panel.lengths), reported)
+    screened = screen([_last_days(one) for one in series])
+    lengths = np.array([len(one.counts) for one in screened])
+    reported, daily = (
+        _lined_up(panel_of([replace(one, counts=of(one)) for one in screened]).counts, lengths)
+        for of in (lambda one: one.reported, daily_counts)
+    )
+    daily = _with_last_zeros(daily, reported)
     # Where cleaning leaves too little of a series that still reports, the reports have to do.
-    active = (reported[:, -WEEK:] > 0).any(axis=1) & (panel.lengths >= FEWEST_DAYS)
+    active = (reported[:, -WEEK:] > 0).any(axis=1) & (lengths >= FEWEST_DAYS)
     spoilt = active & _too_little(daily)
     daily[spoilt] = np.repeat(weekly_totals(reported[spoilt]) / WEEK, WEEK, axis=1)
     silent_days = _silence(daily)
     daily = bridged(_lined_up(daily, DAYS_READ - silent_days))
     return RecentCounts(
-        panel, reported, daily, silent_days, np.array([*map(last_weeks_sd, series)])
+        screened, reported, daily, silent_days, np.array([*map(last_weeks_sd, series)])
     )
 
 
@@ -97,19 +101,15 @@ def last_weeks_sd(series: Series) -> float:
 def recent_adjustments(series: Series) -> list[Adjustment]:
     """What cleaning makes of the days that a forecast reads."""
     recent = days_up_to(series, series.end, min(len(series.counts), DAYS_READ))
-    return [
-        Adjustment(recent.start + day * DAY, kind, float(recent.counts[day]), days)
-        for day, kind, days in read(recent.counts, recent.cadence).adjustments
-    ]
+    return list(screen([recent])[0].adjustments)
 
 
 def days_up_to(series: Series, last: date, days: int) -> Series:
     """The `days` that end on `last`, with NaN wherever the series has none."""
     first = last - (days - 1) * DAY
     counts = placed(series.counts, series.start, first, days)
-    return replace(
-        series, start=first, counts=counts, incomplete_days=0, imported=None, log_sd=None
-    )
+    blank = replace(series, imported=None, tests=None, log_sd=None, screening=None)
+    return replace(blank, start=first, counts=counts, incomplete_days=0)
 
 
 def weekly_totals(counts: Floats) -> Floats:

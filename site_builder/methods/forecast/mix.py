@@ -159,7 +159,7 @@ class GrowthEvidence:
 
 
 def evidence_of(history: RecentCounts, weeks: int) -> GrowthEvidence:
-    projection = project(history.panel, weeks)
+    projection = project(history.screened, weeks)
     weights = projection.weights[..., None]
     mean = (weights * projection.mean).sum(axis=1)
     variance = (weights * (projection.variance + (projection.mean - mean[:, None]) ** 2)).sum(

@@ -8,10 +8,15 @@ from numpy.typing import NDArray
 
 from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.results import Reason
-from site_builder.model.series import AdjustmentKind, Flags, Floats, Integers
+from site_builder.model.series import Flags, Floats
 
 Reasons = NDArray[np.int8]
 Z_95 = 1.959963984540054
+# In days. No counts can tell a slower change from none.
+LONGEST_DOUBLING = 365
+
+# A profile's tail is endless, so days that carry less than this share of it may be unknown.
+NEGLIGIBLE_WEIGHT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,20 +24,13 @@ class Panel:
     """Counts by region and day, NaN without a report.
 
     Column 0 is each region's own first day, and NaN pads a row beyond its length. A method that
-    pools regions gets them on one calendar instead.
-
-    `imported` and `log_sd` are as in a series, with 0 for none. `steps` has what each row of
-    rates is rounded to, and 0 for a row of counts. In a row that is not `batched`, a report never
-    makes up for missing ones.
+    pools regions gets them on one calendar instead. `imported` and `log_sd` are as in a series,
+    with 0 for none.
     """
 
     counts: Floats
-    lengths: Integers
-    cadences: Integers
     imported: Floats | None = None
     log_sd: Floats | None = None
-    steps: Floats | None = None
-    batched: Flags | None = None
 
     def with_imported(self, local: Floats) -> Floats:
         """All who can infect: imported cases add to Λ and not to I (Thompson et al. 2019)."""
@@ -49,14 +47,6 @@ class MethodParameters:
     min_cases: float = 0
 
 
-@dataclass(frozen=True)
-class PanelAdjustment:
-    row: int
-    column: int
-    kind: AdjustmentKind
-    days: int = 1
-
-
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """Arrays in the panel's shape, by the day t of the method's formula.
@@ -69,7 +59,6 @@ class Estimate:
     upper: Floats
     reasons: Reasons
     extras: Mapping[str, Floats] = field(default_factory=dict)
-    adjustments: tuple[PanelAdjustment, ...] = ()
 
 
 def reasons_where(*cases: tuple[Flags, Reason]) -> Reasons:
@@ -88,6 +77,12 @@ def masked(
 
     kept = {name: keep(values) for name, values in extras.items()}
     return Estimate(keep(r), keep(lower), keep(upper), reasons, kept)
+
+
+def doubling_days(growth: Floats) -> Floats:
+    """Negative for halving, and NaN where the growth rate is as good as zero."""
+    flat = np.abs(growth) < np.log(2) / LONGEST_DOUBLING
+    return np.asarray(np.log(2) / np.where(flat, np.nan, growth))
 
 
 def mixture(one: Floats, other: Floats, share: Floats) -> tuple[Floats, Floats]:
@@ -121,10 +116,6 @@ def window_sum(values: Floats, days: int) -> Floats:
         windows = np.lib.stride_tricks.sliding_window_view(values, days, axis=-1)
         result[..., days - 1 :] = windows.sum(axis=-1)
     return result
-
-
-# A profile's tail is endless, so days that carry less than this share of it may be unknown.
-NEGLIGIBLE_WEIGHT = 0.01
 
 
 def without_negatives(counts: Floats) -> Floats:

@@ -1,4 +1,9 @@
-"""Cori et al. (2013), as EpiEstim computes it: a gamma posterior for R over a sliding window."""
+"""Cori et al. (2013), as EpiEstim computes it: a gamma posterior for R over a sliding window.
+
+Valka & Schuler (2020) mix it over 500 serial intervals. R is then G/B, where G is Gamma(1 + ΣI)
+and B is the rate under a random serial interval. They are independent, so the cumulants of log R
+are sums, and its quantiles follow without any sampling.
+"""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -25,6 +30,12 @@ from site_builder.model.series import Floats
 PRIOR_SHAPE, PRIOR_RATE = 1.0, 0.2
 # The estimate, then the bounds of its interval.
 LEVELS = np.array([0.5, 0.025, 0.975])
+
+DRAWS, SEED = 500, 2020
+SD_OF_MEAN, SD_OF_SD, CUT = 0.153, 0.133, 1.96
+# Past these the expansion errs, and the mixture's quantiles are searched for instead.
+MAX_SKEWNESS, MAX_KURTOSIS = 0.3, 0.8
+STRATA, BISECTIONS = 100, 14
 
 
 def estimate(panel: Panel, settings: MethodParameters) -> Estimate:
@@ -59,16 +70,6 @@ def gamma_quantiles(shapes: Floats) -> Floats:
     """LEVELS × shapes, for rate 1. Counts repeat, so each shape is worked out only once."""
     distinct, places = np.unique(shapes, return_inverse=True)
     return np.asarray(gammaincinv(distinct, LEVELS[:, None])[:, places])
-
-
-# R is G/B, where G is Gamma(1 + ΣI) and B is the rate under a random serial interval. They are
-# independent, so the cumulants of log R are sums, and its quantiles follow without any sampling.
-
-DRAWS, SEED = 500, 2020
-SD_OF_MEAN, SD_OF_SD, CUT = 0.153, 0.133, 1.96
-# Past these the expansion errs, and the mixture's quantiles are searched for instead.
-MAX_SKEWNESS, MAX_KURTOSIS = 0.3, 0.8
-STRATA, BISECTIONS = 100, 14
 
 
 def estimate_uncertain(panel: Panel, settings: MethodParameters) -> Estimate:

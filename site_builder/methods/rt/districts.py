@@ -1,7 +1,12 @@
 """Small areas that borrow strength from each other: the ITWW model (Biecek et al. 2021).
 
 R_c ~ Gamma(shape a, scale s) and I_c ~ Poisson(R_c Φ̃_c), where Φ̃_c mixes a district's own
-infectiousness with a share p of the others'. docs/districts.md explains the safeguards.
+infectiousness with a share p of the others'. So a count is negative binomial with shape a and mean
+μ = m Φ̃, where m = a s is the country's R. Newton's method fits many days at once, over
+(log m, log a, log p): m and a are orthogonal, s and a are not.
+
+The values are the paper's plug-in estimates. Its intervals take the fitted a, s and p for true,
+which makes them far too narrow at a = ∞ and with large counts. Ours allow for the fit's error.
 """
 
 from dataclasses import dataclass
@@ -25,9 +30,6 @@ from site_builder.methods.rt.core import (
 from site_builder.model.results import Reason
 from site_builder.model.series import Flags, Floats, Integers
 
-# A district's count is negative binomial with shape a and mean μ = m Φ̃, where m = a s is the
-# country's R. The search runs over (log m, log a, log p): m and a are orthogonal, s and a are not.
-
 SMALLEST_SHAPE = 0.02
 # The likelihood is flat beyond these limits: a = 10⁶ stands for ∞, and p = 10⁻⁸ for 0.
 LOWEST = np.log([1e-6, SMALLEST_SHAPE, 1e-8])
@@ -38,6 +40,23 @@ MAX_STEPS = 100
 MAX_HALVINGS = 12
 # A day is done when a step promises less log-likelihood than this.
 TOLERANCE = 1e-7
+
+Values = dict[str, Floats]
+
+# Equal districts say nothing of p. That it lies in [0, 1] is worth this variance.
+SHARE_VARIANCE = 1 / 12
+# Even steps of a gamma distribution's sd over its mean, which is 1/√shape.
+SPREADS = np.linspace(0, 1.01 / np.sqrt(SMALLEST_SHAPE), 8192)
+
+# With fewer, three fitted parameters leave too little to judge the fit's own error by.
+MIN_REGIONS = 5
+# In the whole country and one window.
+MIN_CASES = 10
+# After a shorter silence, the next report is taken to hold the missing cases.
+LONG_SILENCE = 7
+# Days are fitted in blocks that stay in the processor's cache.
+BLOCK_CELLS = 30_000
+EXTRAS = ("shape", "rate", "import_share", "prior_shape", "own_weight", "borrowed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,17 +191,6 @@ def _climb(days: Days, point: Floats, height: Floats, rows: Integers, step: Floa
     return np.setdiff1d(rows, waiting)
 
 
-# The values are the paper's plug-in estimates. Its intervals take the fitted a, s and p for true,
-# which makes them far too narrow at a = ∞ and with large counts. Ours allow for the fit's error.
-
-Values = dict[str, Floats]
-
-# Equal districts say nothing of p. That it lies in [0, 1] is worth this variance.
-SHARE_VARIANCE = 1 / 12
-# Even steps of a gamma distribution's sd over its mean, which is 1/√shape.
-SPREADS = np.linspace(0, 1.01 / np.sqrt(SMALLEST_SHAPE), 8192)
-
-
 @dataclass(frozen=True, eq=False)
 class _Doubt:
     """What a fit leaves open. An error in p moves log m by −`mean_lever` times as much."""
@@ -287,20 +295,6 @@ def _country(days: Days, fitted: Fit, doubt: _Doubt) -> Values:
     quantile = stdtrit(days.known.sum(axis=1, keepdims=True) - 1, 0.975)
     factor = np.exp(quantile * np.sqrt(doubt.variance(1, 0)))
     return {"r": fitted.mean, "lower": fitted.mean / factor, "upper": fitted.mean * factor}
-
-
-# R_c ~ Gamma(shape a, scale s) and I_c ~ Poisson(R_c Φ̃_c), where Φ̃_c mixes a district's own
-# infectiousness with a share p of the others'. docs/districts.md explains the safeguards.
-
-# With fewer, three fitted parameters leave too little to judge the fit's own error by.
-MIN_REGIONS = 5
-# In the whole country and one window.
-MIN_CASES = 10
-# After a shorter silence, the next report is taken to hold the missing cases.
-LONG_SILENCE = 7
-# Days are fitted in blocks that stay in the processor's cache.
-BLOCK_CELLS = 30_000
-EXTRAS = ("shape", "rate", "import_share", "prior_shape", "own_weight", "borrowed")
 
 
 def estimate(panel: Panel, settings: MethodParameters, wanted: slice = slice(None)) -> Estimate:

@@ -1,25 +1,31 @@
 """One series for many regions, which does not move when one of them stops or starts reporting."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from site_builder.methods.rt.core import Panel, window_sum
-from site_builder.methods.rt.trend import cleaned
-from site_builder.model.series import WEEKLY, Floats
+from site_builder.methods.rt.core import window_sum
+from site_builder.methods.screening import daily_counts, screen
+from site_builder.model.day_arrays import placed
+from site_builder.model.series import WEEKLY, Floats, Series
 
-# The result adds up to the cleaned reports over this many last days.
+# The result adds up to the screened reports over this many last days.
 ANCHOR_DAYS = 28
 
 
-def chain_linked(panel: Panel) -> Floats:
-    """Counts for all regions of a panel on one calendar, NaN where none reported.
+def chain_linked(series: Sequence[Series]) -> Floats:
+    """Counts for all regions from the first day of any, NaN where none reported.
 
     Each change is measured among the regions whose week is known at both of its ends. The result
     is weekly if all regions are, and daily otherwise. Only its recent level is a real count.
     """
-    daily = cleaned(panel)
+    first = min(one.start for one in series)
+    length = (max(one.end for one in series) - first).days + 1
+    daily = np.array([placed(daily_counts(s), s.start, first, length) for s in screen(series)])
     weeks = window_sum(np.pad(daily, ((0, 0), (WEEKLY - 1, 0))), WEEKLY)[:, WEEKLY - 1 :]
-    if (panel.cadences == WEEKLY).all():
-        counts = weeks = np.where(np.isnan(panel.counts).all(axis=0), np.nan, weeks)
+    if all(one.cadence == WEEKLY for one in series):
+        silent = np.isnan([placed(one.reported, one.start, first, length) for one in series])
+        counts = weeks = np.where(silent.all(axis=0), np.nan, weeks)
     else:
         counts = np.where(np.isnan(weeks), np.nan, daily)
     pooled = np.full(daily.shape[1], np.nan)

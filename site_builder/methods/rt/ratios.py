@@ -1,4 +1,4 @@
-"""Methods that compare a sum of counts with the same sum some days before. None has an interval."""
+"""Methods that compare a sum of counts with a sum some days before. None has an interval."""
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def _ratio(panel: Panel, settings: MethodParameters, days: int, apart: int) -> E
 
 
 def bandt(panel: Panel, settings: MethodParameters) -> Estimate:
-    """r(t) = I(t)/W(t − 3)."""
+    """Bandt (2020): a week's sum of the daily rates r(t) = I(t)/W(t − 3)."""
     counts = without_negatives(panel.counts)
     return _weekly_rate(counts, shifted(window_sum(counts, 7), 3), settings, days_needed=16)
 

@@ -28,7 +28,8 @@ class Method:
     # How a nowcast's uncertainty enters the interval: by the method's model, or by running it
     # again at the nowcast's bounds.
     nowcast_doubt: Literal["modelled", "rerun", "no interval"] = "no interval"
-    # It takes long enough for a second process to pay. Not for a method that pools regions.
+    # It takes screened series. The published methods take a panel of the counts as reported.
+    screened: bool = False
     slow: bool = False
 
 
@@ -78,6 +79,7 @@ METHODS = {
         for_rates="interval",
         takes_imported=True,
         nowcast_doubt="modelled",
+        screened=True,
         slow=True,
     ),
     "fraser": Method(
@@ -104,7 +106,9 @@ METHODS = {
         slow=True,
     ),
     "bandt": _published("ratios:bandt", "Bandt's weekly sum of daily rates", BANDT_LAG),
-    "bandt-smooth": _published("ratios:bandt_smooth", "bandt, with smoothed daily rates", BANDT_LAG),
+    "bandt-smooth": _published(
+        "ratios:bandt_smooth", "bandt, with smoothed daily rates", BANDT_LAG
+    ),
     "systrom": Method(
         "systrom:estimate",
         "Systrom's Bayesian filter on smoothed counts",

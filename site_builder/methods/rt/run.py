@@ -10,85 +10,19 @@ import numpy as np
 
 from site_builder.methods.rt.core import Z_95, Estimate, MethodParameters, Panel, Reasons
 from site_builder.methods.rt.registry import METHODS, Method
-from site_builder.methods.screening.noise import rounding_step
+from site_builder.methods.screening import as_reported, screen
+from site_builder.methods.screening.noise import rounding_step_of
 from site_builder.model.disease import COVID_DELAY, COVID_GENERATION_INTERVAL
 from site_builder.model.results import Reason
-from site_builder.model.series import DAILY, DAY, Adjustment, Flags, Floats, Series
-
-Estimator = Callable[[Panel, MethodParameters], Estimate]
-
-
-def estimator_of(method: Method) -> Estimator:
-    module, function = method.function.split(":")
-    estimator: Estimator = getattr(
-        importlib.import_module(f"site_builder.methods.rt.{module}"), function
-    )
-    return estimator
-
-
-def apply_method(method: Method, panel: Panel, settings: MethodParameters) -> Estimate:
-    estimator = estimator_of(method)
-    if panel.steps is None or not panel.steps.any():
-        return _with_nowcast_doubt(method, estimator, panel, settings)
-    found = _with_nowcast_doubt(method, estimator, _in_steps(panel, panel.steps), settings)
-    return _of_rates(method, found, panel.steps[:, None] > 0)
-
-
-def _in_steps(panel: Panel, steps: Floats) -> Panel:
-    """Rates as multiples of their rounding step, so that their scale can decide nothing."""
-    rates = steps[:, None] > 0
-
-    def scaled(values: Floats) -> Floats:
-        multiples = values / np.where(rates, steps[:, None], 1)
-        return np.where(rates, multiples.round(2), values)
-
-    imported = None if panel.imported is None else scaled(panel.imported)
-    return replace(panel, counts=scaled(panel.counts), imported=imported, steps=np.sign(steps))
-
-
-def _of_rates(method: Method, found: Estimate, rates: Flags) -> Estimate:
-    reasons = found.reasons.copy()
-    reasons[rates & (reasons == Reason.TOO_FEW_CASES)] = Reason.RATE_TOO_SMALL
-    if method.for_rates == "interval":
-        return replace(found, reasons=reasons)
-    lower, upper = np.where(rates, np.nan, [found.lower, found.upper])
-    return _with_interval(replace(found, reasons=reasons), lower, upper)
-
-
-def _with_nowcast_doubt(
-    method: Method, estimator: Estimator, panel: Panel, settings: MethodParameters
-) -> Estimate:
-    """Neighbouring days' nowcasts err together, so all go to the same bound at once. How far that
-    moves R is added to each side of the interval in quadrature."""
-    found = estimator(panel, settings)
-    if panel.log_sd is None or method.nowcast_doubt != "rerun":
-        return found
-    bounds = (panel.counts * np.exp(z * panel.log_sd) for z in (-Z_95, Z_95))
-    any_count = replace(settings, min_cases=0)
-    moves = [estimator(replace(panel, counts=each), any_count).r - found.r for each in bounds]
-    down, up = np.fmin(np.fmin(*moves), 0), np.fmax(np.fmax(*moves), 0)
-    lower = np.maximum(found.r - np.hypot(found.r - found.lower, down), np.minimum(found.lower, 0))
-    upper = found.r + np.hypot(found.upper - found.r, up)
-    return _with_interval(
-        found, np.where(down < 0, lower, found.lower), np.where(up > 0, upper, found.upper)
-    )
-
-
-def _with_interval(found: Estimate, lower: Floats, upper: Floats) -> Estimate:
-    extras = dict(found.extras)
-    if "standard_error" in extras:
-        changed = upper != found.upper
-        extras["standard_error"] = np.where(
-            changed, (upper - found.r) / Z_95, extras["standard_error"]
-        )
-    return replace(found, lower=lower, upper=upper, extras=extras)
-
+from site_builder.model.series import DAILY, DAY, Adjustment, Floats, Series
 
 log = logging.getLogger(__name__)
 
 POOLED_REGION = "all"
 # Bounds the memory of a run, however many regions there are.
 BATCH_REGION_DAYS = 400_000
+
+Estimator = Callable[..., Estimate]
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +68,7 @@ def run_method(name: str, series: Sequence[Series], options: MethodChoices) -> l
         index: _empty(one, why) for index, one in enumerate(series) if (why := _unfit(method, one))
     }
     usable = [one for index, one in enumerate(series) if index not in unfit]
+    usable = screen(usable) if method.screened else [as_reported(one) for one in usable]
     batches = [usable] if method.pools_regions and usable else _batches(usable)
     curves = iter([curve for batch in batches for curve in _isolated(method, batch, options)])
     return [unfit.get(index) or next(curves) for index in range(len(series))] + list(curves)
@@ -155,36 +90,24 @@ def panel_of(series: Sequence[Series], one_calendar: bool = False) -> Panel:
 
     return Panel(
         stacked([one.counts for one in series]),
-        lengths,
-        np.array([one.cadence for one in series]),
         imported=if_any([one.imported for one in series]),
         log_sd=if_any([one.log_sd for one in series]),
-        steps=np.array([_step(one) for one in series]),
-        batched=np.array([_may_be_batched(one) for one in series]),
     )
+
+
+def estimator_of(method: Method) -> Estimator:
+    module, function = method.function.split(":")
+    found: Estimator = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    return found
 
 
 def _holds_any(values: Floats | None) -> bool:
     return values is not None and bool((values > 0).any())
 
 
-def _step(series: Series) -> float:
-    """Nowcasts are not rounded as the published values are."""
-    if not series.signal.is_rate:
-        return 0
-    published = series.counts if series.log_sd is None else series.counts[~(series.log_sd > 0)]
-    return rounding_step(published)
-
-
-def _may_be_batched(series: Series) -> bool:
-    """Cases and deaths are often dated by their report, and other weekly signals by the event."""
-    by_report = series.cadence == DAILY or series.signal.kind in ("cases", "deaths")
-    return by_report and not series.signal.is_rate
-
-
 def _unfit(method: Method, series: Series) -> Reason:
     objections = {
-        Reason.NO_REPORT: np.isnan(series.counts).all(),
+        Reason.NO_REPORT: np.isnan(series.reported).all(),
         Reason.NEEDS_DAILY: method.needs_daily and series.cadence != DAILY,
         Reason.NEEDS_COUNTS: method.for_rates == "nothing" and series.signal.is_rate,
         Reason.NO_IMPORTED: not method.takes_imported and _holds_any(series.imported),
@@ -214,19 +137,14 @@ def _curves(method: Method, series: Sequence[Series], options: MethodChoices) ->
     window = options.window or method.window or 1
     min_cases = method.min_cases if options.min_cases is None else options.min_cases
     backdate = options.delay + method.lag(window) if options.backdate is None else options.backdate
-    panel = panel_of(series, method.pools_regions)
     settings = MethodParameters(
         options.generation_interval, options.serial_interval, window, min_cases
     )
-    found = apply_method(method, panel, settings)
-    rows = [(one.region, one.start, len(one.counts)) for one in series]
+    found = _estimate(method, series, settings)
+    rows = [(one.region, one.start, len(one.counts), one.adjustments) for one in series]
     if method.pools_regions:
-        first, days = min(one.start for one in series), panel.counts.shape[1]
-        rows = [(region, first, days) for region in (*(row[0] for row in rows), POOLED_REGION)]
-    adjustments: list[list[Adjustment]] = [[] for _ in rows]
-    for each in found.adjustments:
-        day, count = rows[each.row][1] + each.column * DAY, panel.counts[each.row, each.column]
-        adjustments[each.row].append(Adjustment(day, each.kind, float(count), each.days))
+        first, days = min(one.start for one in series), found.r.shape[1]
+        rows = [(region, first, days, ()) for region in (*(row[0] for row in rows), POOLED_REGION)]
     return [
         RSeries(
             region,
@@ -236,10 +154,63 @@ def _curves(method: Method, series: Sequence[Series], options: MethodChoices) ->
             found.upper[row, :days],
             found.reasons[row, :days],
             {name: values[row, :days] for name, values in found.extras.items()},
-            tuple(adjustments[row]),
+            adjustments,
         )
-        for row, (region, start, days) in enumerate(rows)
+        for row, (region, start, days, adjustments) in enumerate(rows)
     ]
+
+
+def _estimate(method: Method, series: Sequence[Series], settings: MethodParameters) -> Estimate:
+    estimator, rates = estimator_of(method), np.array([[one.signal.is_rate] for one in series])
+    if method.screened:
+        found = estimator(series, settings)
+    else:
+        panel = panel_of([_in_steps(one) for one in series], method.pools_regions)
+        found = _with_nowcast_doubt(method, estimator, panel, settings)
+    if not rates.any():
+        return found
+    found.reasons[rates & (found.reasons == Reason.TOO_FEW_CASES)] = Reason.RATE_TOO_SMALL
+    if method.for_rates == "interval":
+        return found
+    return _with_interval(found, *np.where(rates, np.nan, [found.lower, found.upper]))
+
+
+def _in_steps(series: Series) -> Series:
+    """A rate in multiples of its rounding step, so that its scale can decide nothing."""
+    if not series.signal.is_rate:
+        return series
+    step = rounding_step_of(series)
+    imported = None if series.imported is None else (series.imported / step).round(2)
+    return replace(series, counts=(series.counts / step).round(2), imported=imported)
+
+
+def _with_nowcast_doubt(
+    method: Method, estimator: Estimator, panel: Panel, settings: MethodParameters
+) -> Estimate:
+    """Neighbouring days' nowcasts err together, so all go to the same bound at once. How far that
+    moves R is added to each side of the interval in quadrature."""
+    found = estimator(panel, settings)
+    if panel.log_sd is None or method.nowcast_doubt != "rerun":
+        return found
+    bounds = (panel.counts * np.exp(z * panel.log_sd) for z in (-Z_95, Z_95))
+    any_count = replace(settings, min_cases=0)
+    moves = [estimator(replace(panel, counts=each), any_count).r - found.r for each in bounds]
+    down, up = np.fmin(np.fmin(*moves), 0), np.fmax(np.fmax(*moves), 0)
+    lower = np.maximum(found.r - np.hypot(found.r - found.lower, down), np.minimum(found.lower, 0))
+    upper = found.r + np.hypot(found.upper - found.r, up)
+    return _with_interval(
+        found, np.where(down < 0, lower, found.lower), np.where(up > 0, upper, found.upper)
+    )
+
+
+def _with_interval(found: Estimate, lower: Floats, upper: Floats) -> Estimate:
+    extras = dict(found.extras)
+    if "standard_error" in extras:
+        changed = upper != found.upper
+        extras["standard_error"] = np.where(
+            changed, (upper - found.r) / Z_95, extras["standard_error"]
+        )
+    return replace(found, lower=lower, upper=upper, extras=extras)
 
 
 def _empty(series: Series, reason: Reason) -> RSeries:

@@ -30,6 +30,7 @@ NEWTON_STEPS, TOLERANCE = 60, 1e-10
 
 
 def lipsitch(panel: Panel, settings: MethodParameters) -> Estimate:
+    """From a quasi-Poisson regression over the window."""
     counts, window = without_negatives(panel.counts), settings.window
     cases = window_sum(counts, window)
     # With all cases on one day there is no slope to fit.

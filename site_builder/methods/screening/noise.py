@@ -2,10 +2,20 @@
 
 import numpy as np
 
-from site_builder.model.series import DAILY, WEEK, Floats
+from site_builder.model.series import DAILY, WEEK, Floats, Series
 
 # Mostly the past, so that new reports hardly change how old ones are read.
 SAME_WEEKDAYS = range(-5 * WEEK, 2 * WEEK + 1, WEEK)
+
+# The step of values that show no rounding, as a share of their median.
+UNROUNDED = 1e-6
+# A publisher may have rounded a few values otherwise.
+ON_STEP_SHARE, STEP_TOLERANCE = 0.9, 1e-3
+SAMPLED_VALUES, SAMPLED_GAPS, FINEST_DIVISION = 60, 12, 12
+# Differences that remove a curved trend, and from daily values the weekday pattern too.
+WEEKLY_DIFFERENCES = np.array([1.0, -3, 3, -1])
+DAILY_DIFFERENCES = np.convolve([1.0, -2, 1], [1, 0, 0, 0, 0, 0, 0, -1])
+FEWEST_DIFFERENCES = 8
 
 
 def around(values: Floats, offsets: range, beyond: float = np.nan) -> Floats:
@@ -48,17 +58,6 @@ def weekday_factors(daily: Floats, unit: float = 1) -> Floats:
     return np.where(np.isnan(factors), 1, factors)
 
 
-# The step of values that show no rounding, as a share of their median.
-UNROUNDED = 1e-6
-# A publisher may have rounded a few values otherwise.
-ON_STEP_SHARE, STEP_TOLERANCE = 0.9, 1e-3
-SAMPLED_VALUES, SAMPLED_GAPS, FINEST_DIVISION = 60, 12, 12
-# Differences that remove a curved trend, and from daily values the weekday pattern too.
-WEEKLY_DIFFERENCES = np.array([1.0, -3, 3, -1])
-DAILY_DIFFERENCES = np.convolve([1.0, -2, 1], [1, 0, 0, 0, 0, 0, 0, -1])
-FEWEST_DIFFERENCES = 8
-
-
 def rounding_step(values: Floats) -> float:
     """The largest number of which nearly all values are multiples."""
     positive = np.sort(values[values > 0])
@@ -74,6 +73,12 @@ def rounding_step(values: Floats) -> float:
     multiples = _sampled(np.r_[positive[0], distinct], SAMPLED_VALUES) / candidates[..., None]
     fits = (np.abs(multiples - np.rint(multiples)) < STEP_TOLERANCE).mean(axis=-1)
     return float(candidates[fits >= ON_STEP_SHARE].max(initial=finest))
+
+
+def rounding_step_of(series: Series) -> float:
+    """Nowcasts are not rounded as the published values are."""
+    values = series.counts
+    return rounding_step(values if series.log_sd is None else values[~(series.log_sd > 0)])
 
 
 def case_size(values: Floats, cadence: int) -> float:

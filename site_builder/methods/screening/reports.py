@@ -1,143 +1,178 @@
 """Reads counts as reports: which days each one covers, and which ones to set aside."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from site_builder.methods.rt.core import Panel
 from site_builder.methods.screening.noise import (
     around,
     case_size,
     highest,
     local_quantile,
     median_of_three,
+    rounding_step_of,
     weekday_factors,
 )
-from site_builder.model.series import DAILY, WEEK, AdjustmentKind, Flags, Floats, Integers
+from site_builder.model.series import (
+    DAILY,
+    DAY,
+    WEEK,
+    Adjustment,
+    AdjustmentKind,
+    Flags,
+    Floats,
+    Integers,
+    Screening,
+    Series,
+)
 
 # Among reports of this size or more, a zero is too unlikely to be a count.
 NEVER_ZERO = 6
 TOKEN_SHARE = 0.02
 LONGEST_BATCH = 28
-BACKLOG_FACTOR = 3.0
-BACKLOG_EXCESS = 20
+BACKLOG_FACTOR, BACKLOG_EXCESS = 3.0, 20
 # A rate has at least the noise of cases that each add this share of its rounding step.
 LEAST_UNIT = 0.01
+# More unknown days in a row than this are a silence, across which nothing is carried.
+LONG_SILENCE = 14
+# An overnight step by this factor, between days of this many cases, changes what is counted.
+STEP_FACTOR, STEP_CASES = 3, 100
 
 
-@dataclass(frozen=True, eq=False)
-class CleanedReports:
-    """One region's days. `daily` is NaN where unknown, and `closes` marks a report's last day.
-
-    `unit` is what one case adds to a report, and `step` what a rate is rounded to. `imported` and
-    `log_sd` are by day like `daily`.
-    """
-
-    daily: Floats
-    closes: Flags
-    weekday: Floats
-    adjustments: list[tuple[int, AdjustmentKind, int]]
-    unit: float = 1
-    step: float = 0
-    imported: Floats | None = None
-    log_sd: Floats | None = None
-    by_day: bool = True
-    silent_zeros: Flags | None = None
-
-    @property
-    def with_imported(self) -> Floats:
-        return self.daily if self.imported is None else self.daily + self.imported
-
-    def zeros_before(self, day: int) -> int:
-        """How many days in a row before `day` the table says 0, though they were read as silent."""
-        if self.silent_zeros is None:
-            return 0
-        return day - 1 - self.silent_zeros[:day].tobytes().rfind(False)
+def as_reports(series: Series) -> Series:
+    """The first step of screening. Negative counts, tokens and unlikely zeros become NaN."""
+    return _read_rates(series) if series.signal.is_rate else _read_counts(series)
 
 
-def cleaned(panel: Panel) -> Floats:
-    """Daily counts in the panel's shape: batches are spread, and unknown days are NaN."""
-    daily = np.full(panel.counts.shape, np.nan)
-    for row, reports in enumerate(read_panel(panel)):
-        daily[row, : len(reports.daily)] = reports.daily
-    return daily
+def screening_of(series: Series) -> Screening:
+    assert series.screening is not None
+    return series.screening
 
 
-def read_panel(panel: Panel) -> list[CleanedReports]:
-    return [_read_row(panel, row) for row in range(len(panel.counts))]
+def daily_counts(screened: Series) -> Floats:
+    """Each report shared among the days that it covers. Unknown days are NaN."""
+    covers = screening_of(screened).covers
+    days = np.flatnonzero(covers)
+    return _spread(days, screened.counts[days], covers[days], len(covers))
 
 
-def _read_row(panel: Panel, row: int) -> CleanedReports:
-    length, cadence = panel.lengths[row], int(panel.cadences[row])
-    counts = panel.counts[row, :length]
-    if panel.steps is not None and panel.steps[row]:
-        reports = _read_rates(counts, cadence, panel.steps[row])
-    else:
-        reports = read(counts, cadence, panel.batched is None or bool(panel.batched[row]))
-
-    def by_day(values: Floats | None, shared: int) -> Floats | None:
-        """A week's value goes to each of its days."""
-        if values is None or not values[row].any():
-            return None
-        return np.asarray(highest(values[row, :length], range(cadence)) / shared)
-
-    return replace(
-        reports,
-        imported=by_day(panel.imported, shared=cadence),
-        log_sd=by_day(panel.log_sd, 1),
-        by_day=cadence == DAILY,
-        silent_zeros=(counts == 0) & ~reports.closes,
-    )
+def unbroken_runs(daily: Floats) -> list[Integers]:
+    """The known days between long silences."""
+    known = np.flatnonzero(~np.isnan(daily))
+    cuts = np.flatnonzero(known[1:] - known[:-1] > LONG_SILENCE) + 1
+    return [known[first:stop] for first, stop in pairwise([0, *cuts, len(known)]) if stop]
 
 
-def read(counts: Floats, cadence: int, batched: bool = True) -> CleanedReports:
-    """Unless the series is `batched`, each report covers only its own day or week."""
-    length = len(counts)
-    closes = ~np.isnan(counts) & ~_silent(counts, batched)
-    days = np.flatnonzero(closes)
+def recorded(series: Series, kind: AdjustmentKind, days: Iterable[int]) -> Series:
+    """The series with an adjustment for its report of each of these days."""
+    found = screening_of(series)
+    added = [
+        Adjustment(
+            series.start + day * DAY,
+            kind,
+            float(found.reported[day]),
+            1 if kind == "step" else min(max(int(found.covers[day]), 1), day + 1),
+        )
+        for day in map(int, days)
+    ]
+    if not added:
+        return series
+    ordered = sorted([*found.adjustments, *added], key=lambda each: (each.day, each.kind))
+    return replace(series, screening=replace(found, adjustments=tuple(ordered)))
+
+
+def set_aside(series: Series, kind: AdjustmentKind, days: Integers) -> Series:
+    """Nothing that was made of these reports before still holds."""
     if not days.size:
-        return CleanedReports(np.full(length, np.nan), closes, np.ones(length), [])
+        return series
+    found, counts = screening_of(series), series.counts.copy()
+    counts[days], dates = np.nan, {series.start + day * DAY for day in days.tolist()}
+    others = tuple(each for each in found.adjustments if each.day not in dates)
+    kept = replace(series, counts=counts, screening=replace(found, adjustments=others))
+    return recorded(kept, kind, days)
+
+
+def without_backlogs(series: Series) -> Series:
+    """A rate is never a backlog."""
+    found = screening_of(series)
+    days = np.flatnonzero(found.covers)
+    if series.signal.is_rate or not days.size:
+        return series
+    sizes, batched = series.counts[days], _may_be_batched(series)
+    backlog = _backlogs(days, sizes, found.covers[days], found.weekday, batched)
+    return set_aside(series, "backlog", days[backlog])
+
+
+def with_steps(series: Series) -> Series:
+    """Records the days on which daily counts jump from one steady week to another."""
+    if series.cadence != DAILY:
+        return series
+    found, daily = screening_of(series), daily_counts(series)
+    for known in unbroken_runs(daily):
+        # Only a day that is itself that far from the day before can be a step.
+        values = daily[known]
+        earlier, later = values[:-1], values[1:]
+        jumps = np.maximum(earlier, later) > STEP_FACTOR * np.minimum(earlier, later)
+        at = np.flatnonzero(jumps & (earlier >= STEP_CASES * max(found.unit, found.step))) + 1
+        before, after = np.split(around(values, range(-WEEK, WEEK))[:, at], 2)
+        lowest = before.min(axis=0)
+        steps = after.min(axis=0) > STEP_FACTOR * before.max(axis=0)
+        steps |= lowest > STEP_FACTOR * after.max(axis=0)
+        at = at[steps & (lowest >= STEP_CASES * max(found.unit, found.step))]
+        daily_reports = [(found.covers[known[k - WEEK : k + WEEK]] > 0).mean() > 0.7 for k in at]
+        series = recorded(series, "step", known[at][np.array(daily_reports, bool)])
+    return series
+
+
+def _may_be_batched(series: Series) -> bool:
+    """Whether a report can make up for missing ones. Cases and deaths are often dated by their
+    report, and other weekly signals by the event."""
+    return series.cadence == DAILY or series.signal.kind in ("cases", "deaths")
+
+
+def _read_counts(series: Series) -> Series:
+    counts, cadence, batched = series.counts, series.cadence, _may_be_batched(series)
+    length = len(counts)
+    days = np.flatnonzero(~np.isnan(counts) & ~_silent(counts, batched))
     sizes = np.where(counts[days] < 0, np.nan, counts[days])
-    gaps = _gaps(days, cadence)
-    weekday = np.ones(length)
-    if cadence == DAILY:
-        weekday = weekday_factors(_spread(days, sizes, np.minimum(gaps, LONGEST_BATCH), length))
-    spans = np.minimum(gaps, cadence)
-    if batched and gaps.max() > cadence:
-        spans = _spans(counts, days, sizes, gaps, weekday, cadence)
-    backlog = _backlogs(days, sizes, spans, weekday, batched)
-    daily = _spread(days, np.where(backlog, np.nan, sizes), spans, length)
-    kinds: dict[AdjustmentKind, Flags] = {
-        "correction": np.isnan(sizes),
-        "backlog": backlog,
-        "spread": (spans > cadence) & (sizes > 0) & ~backlog,
-    }
-    adjustments = [
-        (day, kind, min(span, day + 1))
-        for kind, chosen in kinds.items()
-        for day, span in zip(days[chosen].tolist(), spans[chosen].tolist(), strict=True)
-    ]
-    tokens = np.flatnonzero((counts > 0) & np.isnan(daily) & ~closes)
-    adjustments += [(day, "token", 1) for day in tokens.tolist()]
-    return CleanedReports(daily, closes, weekday, sorted(adjustments))
-
-
-def _read_rates(values: Floats, cadence: int, step: float) -> CleanedReports:
-    """A rate is never a batch, a backlog or a token. A zero among large ones is a missing value."""
-    length, negative = len(values), values < 0
-    values = np.where(negative, np.nan, values)
-    unit = max(case_size(values[::-cadence], cadence), LEAST_UNIT * step)
-    sizes = values / max(unit, step)
-    closes = ~np.isnan(values) & ~_unlikely_zeros(sizes, sizes > 0, batched=False)
-    days = np.flatnonzero(closes)
-    daily = np.full(length, np.nan)
+    believed, covers, weekday = np.full(length, np.nan), np.zeros(length, np.int64), np.ones(length)
     if days.size:
-        daily = _spread(days, values[days], np.minimum(_gaps(days, cadence), cadence), length)
-    weekday = weekday_factors(daily, max(unit, step)) if cadence == DAILY else np.ones(length)
-    corrections: list[tuple[int, AdjustmentKind, int]] = [
-        (day, "correction", cadence) for day in np.flatnonzero(negative).tolist()
-    ]
-    return CleanedReports(daily, closes, weekday, corrections, unit, step)
+        gaps = _gaps(days, cadence)
+        if cadence == DAILY:
+            weekday = weekday_factors(_spread(days, sizes, np.minimum(gaps, LONGEST_BATCH), length))
+        believed[days], covers[days] = sizes, np.minimum(gaps, cadence)
+        if batched and gaps.max() > cadence:
+            covers[days] = _spans(counts, days, sizes, gaps, weekday, cadence)
+    read = replace(
+        series, counts=believed, screening=Screening(counts, series.log_sd, covers, weekday)
+    )
+    read = recorded(read, "correction", days[np.isnan(sizes)])
+    read = recorded(read, "spread", days[(covers[days] > cadence) & (sizes > 0)])
+    tokens = np.flatnonzero((counts > 0) & (covers == 0))
+    if tokens.size:
+        read = recorded(read, "token", tokens[np.isnan(daily_counts(read)[tokens])])
+    return read
+
+
+def _read_rates(series: Series) -> Series:
+    """A rate is never a batch or a token. A zero among large ones is a missing value."""
+    length, cadence = len(series.counts), series.cadence
+    step = rounding_step_of(series)
+    # In multiples of the step, so that the scale can decide nothing.
+    values = np.where(series.counts < 0, np.nan, series.counts / step).round(2)
+    unit = max(case_size(values[::-cadence], cadence), LEAST_UNIT)
+    sizes = values / max(unit, 1)
+    closes = ~np.isnan(values) & ~_unlikely_zeros(sizes, sizes > 0, batched=False)
+    days, covers, weekday = np.flatnonzero(closes), np.zeros(length, np.int64), np.ones(length)
+    if days.size:
+        covers[days] = np.minimum(_gaps(days, cadence), cadence)
+        if cadence == DAILY:
+            weekday = weekday_factors(np.where(closes, values, np.nan), max(unit, 1))
+    screening = Screening(series.counts, series.log_sd, covers, weekday, (), unit * step, step)
+    read = replace(series, counts=np.where(closes, series.counts, np.nan), screening=screening)
+    return recorded(read, "correction", np.flatnonzero(series.counts < 0))
 
 
 def _silent(counts: Floats, batched: bool) -> Flags:
@@ -237,6 +272,8 @@ def _exposure(weekday: Floats, days: Integers, spans: Integers) -> Floats:
 
 def _spread(days: Integers, sizes: Floats, spans: Integers, length: int) -> Floats:
     """Runs of unknown days alternate with those that a report covers."""
+    if len(days) == length and length:
+        return sizes / spans
     ends, values = np.zeros(2 * len(days) + 2, np.intp), np.full(2 * len(days) + 1, np.nan)
     ends[1:-1:2], ends[2::2], ends[-1] = np.maximum(days + 1 - spans, 0), days + 1, length
     values[1::2] = sizes / spans

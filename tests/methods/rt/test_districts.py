@@ -13,8 +13,7 @@ from site_builder.model.results import Reason
 
 
 def estimate(counts, **settings):
-    rows, days = counts.shape
-    panel = Panel(counts.astype(float), np.full(rows, days), np.ones(rows, dtype=int))
+    panel = Panel(counts.astype(float))
     return districts.estimate(panel, MethodParameters(**settings))
 
 

@@ -1,16 +1,17 @@
+from datetime import date
+
 import numpy as np
 import pytest
 from numpy import nan
 
-from site_builder.methods.rt.core import Panel
 from site_builder.methods.rt.pooling import chain_linked
+from site_builder.model.series import Series
 
 
 def pooled(*rows, cadence=1):
     counts = np.full((len(rows), len(rows[0]) * cadence), nan)
     counts[:, cadence - 1 :: cadence] = rows
-    sizes = np.full(len(rows), counts.shape[1])
-    return chain_linked(Panel(counts, sizes, np.full(len(rows), cadence)))
+    return chain_linked([Series("", date(2021, 1, 4), row, cadence) for row in counts])
 
 
 def test_regions_that_always_report_are_summed():

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from site_builder.methods.rt.core import Panel
 from site_builder.methods.rt.trend import state_space
 from site_builder.methods.rt.trend.state_space import Growth, State, last_states, smooth
 from site_builder.methods.rt.trend.weeks import (
+    DailyReports,
     Weeks,
     counted_back,
     counted_forward,
-    stretches,
+    daily_reports,
     weeks_between,
 )
-from site_builder.methods.screening.reports import LONGEST_BATCH, CleanedReports, read_panel
-from site_builder.model.series import WEEK, Floats
+from site_builder.methods.screening import screen
+from site_builder.methods.screening.reports import LONGEST_BATCH
+from site_builder.model.series import WEEK, Floats, Series
 
 # Days before the last report over which the blocks counted back take over, and the steps in them.
 HANDOVER, HANDOVER_STEPS = (28, 14), 7
@@ -31,7 +32,7 @@ LARGEST_STEP_SD = 0.025
 
 def weekly_growth(
     places: Sequence[tuple[int, range]],
-    regions: Sequence[CleanedReports],
+    regions: Sequence[DailyReports],
     generation_interval: Floats,
     width: int,
 ) -> tuple[Floats, Floats]:
@@ -55,7 +56,7 @@ def weekly_growth(
     return growth, sd
 
 
-def _blocks(reports: CleanedReports, days: range) -> list[Weeks]:
+def _blocks(reports: DailyReports, days: range) -> list[Weeks]:
     """Counted forward, and also counted back if that gives other blocks."""
     forward, back = counted_forward(reports, days), counted_back(reports, days)
     ways = [forward] if forward[-len(back) :] == back else [forward, back]
@@ -120,17 +121,17 @@ class Projection:
     variance: Floats
 
 
-def project(panel: Panel, weeks: int) -> Projection:
+def project(series: Sequence[Series], weeks: int) -> Projection:
     recent = {}
-    for row, reports in enumerate(read_panel(panel)):
-        for days in stretches(reports)[-1:]:
+    for row, reports in enumerate(map(daily_reports, screen(series))):
+        for days in reports.stretches[-1:]:
             blocks = weeks_between(reports, counted_back(reports, days), days[-1])
-            if blocks.show_growth and panel.lengths[row] - days.stop < LONGEST_BATCH:
+            if blocks.show_growth and len(series[row].counts) - days.stop < LONGEST_BATCH:
                 recent[row] = blocks
-    weights = np.full((len(panel.counts), len(state_space.NOISE)), np.nan)
+    weights = np.full((len(series), len(state_space.NOISE)), np.nan)
     mean, variance = np.full((2, *weights.shape, weeks), np.nan)
     for row, state in zip(recent, last_states(list(recent.values())), strict=True):
-        silent_days = panel.lengths[row] - 1 - recent[row].time[-1]
+        silent_days = len(series[row].counts) - 1 - recent[row].time[-1]
         middles = silent_days + (WEEK + 1) / 2 + WEEK * np.arange(weeks)
         weights[row], (mean[row], variance[row]) = state.weights, _log_totals(state, middles)
     return Projection(weights, mean, variance)

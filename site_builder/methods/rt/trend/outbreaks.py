@@ -1,4 +1,10 @@
-"""R in an outbreak, from each day's cases and the infectiousness Λ that stands behind them."""
+"""R in an outbreak: the first generations after a start from few cases, day by day.
+
+A day's cases have the mean μ = R Λ. log R takes random steps and has a slope that wanders and
+fades. Around a first fit the counts are read as Gaussian observations of it (Laplace's
+approximation), so that one Kalman smoother serves all episodes and models. Its axes run
+(day, episode, model), and time is in generations.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +13,7 @@ from itertools import product
 import numpy as np
 
 from site_builder.methods.rt.core import infectiousness, window_sum
-from site_builder.methods.screening.reports import CleanedReports
+from site_builder.methods.rt.trend.weeks import DailyReports
 from site_builder.model.day_arrays import carried_forward
 from site_builder.model.disease import moments
 from site_builder.model.series import WEEK, Flags, Floats
@@ -26,6 +32,27 @@ FADING_DAYS = 14
 MOSTLY_DAILY = 0.7
 # A table of under two weeks is long enough if it holds this many generations.
 FEWEST_GENERATIONS = 3
+
+# The sd of log R's steps over a generation, and of its slope.
+PACES = ((0.08, 0.05), (0.15, 0.28), (0.42, 0.28))
+SLOPE_MEMORY = 1.5
+# φ and ν in Var I = φ μ + ν² μ².
+NOISES = ((1, 0.01), (1.8, 0.02), (3.5, 0.03), (1.5, 0.2), (7, 0.3), (20, 0.7))
+FIRST_LOG_R, FIRST_SD = 0.5, 0.6
+MODELS = np.array([(*pace, *noise) for pace, noise in product(PACES, NOISES)])
+# The first fit.
+PILOT = np.array([(0.25, 0.3, 2.5, 0.2)])
+
+# The growth per generation of the unseen cases that may have come before an episode.
+UNSEEN_GROWTH = np.array([-0.5, 0, 0.5, 1, 2, 3])
+# By how much, in log-likelihood, such cases must explain the first days better than none do.
+UNSEEN_EVIDENCE = 2.0
+# A day with more cases than this multiple of Λ has them from elsewhere.
+HIGHEST_R = 50
+# A weekday pattern counts by how far it exceeds this multiple of what chance would show.
+WEEKDAY_EVIDENCE = 3.0
+# Bounds the memory: episodes × days in one pass.
+PASS_SIZE = 20_000
 
 
 @dataclass(frozen=True)
@@ -51,8 +78,8 @@ class Episode:
         return np.minimum(rising, count[::-1] / FADING_DAYS) if self.outlasts else rising
 
 
-def episodes(row: int, reports: CleanedReports, stretch: range, generation: float) -> list[Episode]:
-    if reports.step or not reports.by_day:
+def episodes(row: int, reports: DailyReports, stretch: range, generation: float) -> list[Episode]:
+    if reports.is_rate or not reports.by_day:
         return []
     span, length = max(round(generation), WEEK), max(round(GENERATIONS * generation), FEWEST_DAYS)
     cases = np.fmax(reports.with_imported[stretch.start : stretch.stop], 0)
@@ -101,21 +128,6 @@ def _with_clusters(opening: list[int], cases: Floats, span: int) -> list[int]:
         if not firsts or day >= firsts[-1] + 4 * span:
             firsts.append(day)
     return firsts
-
-
-# log R takes random steps and has a slope that wanders and fades. Around a first fit the counts are
-# read as Gaussian observations of it (Laplace's approximation), so that a Kalman smoother serves all
-# episodes and models at once. Axes run (day, episode, model), and time is in generations.
-
-# The sd of log R's steps over a generation, and of its slope.
-PACES = ((0.08, 0.05), (0.15, 0.28), (0.42, 0.28))
-SLOPE_MEMORY = 1.5
-# φ and ν in Var I = φ μ + ν² μ².
-NOISES = ((1, 0.01), (1.8, 0.02), (3.5, 0.03), (1.5, 0.2), (7, 0.3), (20, 0.7))
-FIRST_LOG_R, FIRST_SD = 0.5, 0.6
-MODELS = np.array([(*pace, *noise) for pace, noise in product(PACES, NOISES)])
-# The first fit.
-PILOT = np.array([(0.25, 0.3, 2.5, 0.2)])
 
 
 def fit_log_r(
@@ -181,20 +193,8 @@ def _smoothed(
     return means, variances, evidence
 
 
-# The growth per generation of the unseen cases that may have come before an episode.
-UNSEEN_GROWTH = np.array([-0.5, 0, 0.5, 1, 2, 3])
-# By how much, in log-likelihood, such cases must explain the first days better than none do.
-UNSEEN_EVIDENCE = 2.0
-# A day with more cases than this multiple of Λ has them from elsewhere.
-HIGHEST_R = 50
-# A weekday pattern counts by how far it exceeds this multiple of what chance would show.
-WEEKDAY_EVIDENCE = 3.0
-# Bounds the memory: episodes × days in one pass.
-PASS_SIZE = 20_000
-
-
 def outbreak_log_r(
-    found: Sequence[Episode], regions: Sequence[CleanedReports], generation_interval: Floats
+    found: Sequence[Episode], regions: Sequence[DailyReports], generation_interval: Floats
 ) -> list[Floats]:
     """Each episode's mean and variance of log R by day, NaN until somebody is infectious."""
     fitted: dict[Episode, Floats] = {}
@@ -209,7 +209,7 @@ def outbreak_log_r(
 
 
 def _log_r(
-    found: Sequence[Episode], regions: Sequence[CleanedReports], generation_interval: Floats
+    found: Sequence[Episode], regions: Sequence[DailyReports], generation_interval: Floats
 ) -> tuple[Floats, Floats]:
     generation, lead = moments(generation_interval)[0], len(generation_interval)
     local, imported, log_sd = _stacked(found, regions, lead)
@@ -231,7 +231,7 @@ def _log_r(
     return np.where(under_way, mean, np.nan), variance
 
 
-def _stacked(found: Sequence[Episode], regions: Sequence[CleanedReports], lead: int) -> Floats:
+def _stacked(found: Sequence[Episode], regions: Sequence[DailyReports], lead: int) -> Floats:
     """Local cases, imported ones and the nowcast's doubt, from `lead` days before each episode."""
     values = np.zeros((3, len(found), lead + max(len(each.days) for each in found)))
     for index, each in enumerate(found):

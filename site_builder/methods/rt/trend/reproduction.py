@@ -1,35 +1,39 @@
 """From the smoothed growth rate to R, day by day, with a closer look at turns and outbreaks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
+from scipy.special import ndtr
 
 from site_builder.methods.rt.core import (
     Z_95,
     Estimate,
     MethodParameters,
-    Panel,
-    PanelAdjustment,
     Reasons,
+    doubling_days,
     infectiousness,
     mixture,
 )
-from site_builder.methods.rt.normal import chance_below
-from site_builder.methods.rt.trend import outbreaks
 from site_builder.methods.rt.trend.growth import weekly_growth
-from site_builder.methods.rt.trend.outbreaks import episodes
+from site_builder.methods.rt.trend.outbreaks import episodes, outbreak_log_r
 from site_builder.methods.rt.trend.turns import with_turns
-from site_builder.methods.rt.trend.weeks import stretches
+from site_builder.methods.rt.trend.weeks import DailyReports, daily_reports
+from site_builder.methods.screening import screen
 from site_builder.methods.screening.noise import around
-from site_builder.methods.screening.reports import CleanedReports, read_panel
 from site_builder.model.disease import moments
 from site_builder.model.results import Reason
-from site_builder.model.series import WEEK, AdjustmentKind, Flags, Floats
+from site_builder.model.series import WEEK, Flags, Floats, Series
 
 FASTEST_GROWTH = 2.0
 RATES = np.linspace(-FASTEST_GROWTH, FASTEST_GROWTH, 2001)
+
+# Counts are never quite as steady as chance alone would make them.
+WEEKLY_NOISE = 0.05
+
+# The spread of the reporting delay blurs the growth rate by this much, which no count can show.
+DELAY_SD = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +58,7 @@ def _tabulated(weights: tuple[float, ...]) -> Renewal:
     return Renewal(-np.logaddexp.reduce(terms, axis=1))
 
 
-# Counts are never quite as steady as chance alone would make them.
-WEEKLY_NOISE = 0.05
-
-
-def local_share(reports: CleanedReports, generation_interval: Floats) -> tuple[Floats, Floats]:
+def local_share(reports: DailyReports, generation_interval: Floats) -> tuple[Floats, Floats]:
     """The log of the local cases' share in Λ on each day, and its standard deviation."""
     assert reports.imported is not None
     local = _week_around(reports.daily) + reports.unit / 2
@@ -81,10 +81,6 @@ def _pressure(values: Floats, generation_interval: Floats) -> Floats:
     )[len(generation_interval) :]
 
 
-# The spread of the reporting delay blurs the growth rate by this much, which no count can show.
-DELAY_SD = 0.002
-
-
 @dataclass(frozen=True, eq=False)
 class _LogR:
     """By region and day. `z` is how many standard deviations R lies above 1."""
@@ -103,11 +99,11 @@ class _LogR:
         return np.asarray((self.upper[at] - self.lower[at]) / (2 * Z_95))
 
 
-def estimate(panel: Panel, settings: MethodParameters) -> Estimate:
-    regions, generation_interval = read_panel(panel), settings.generation_interval
-    runs = [stretches(reports) for reports in regions]
-    places = [(row, days) for row, each in enumerate(runs) for days in each]
-    growth, sd = weekly_growth(places, regions, generation_interval, panel.counts.shape[1])
+def estimate(series: Sequence[Series], settings: MethodParameters) -> Estimate:
+    regions = [daily_reports(one) for one in screen(series)]
+    generation_interval, width = settings.generation_interval, max(len(r.daily) for r in regions)
+    places = [(row, days) for row, reports in enumerate(regions) for days in reports.stretches]
+    growth, sd = weekly_growth(places, regions, generation_interval, width)
     with_turns(growth, sd, places, regions, generation_interval)
     log_r = _from_growth(growth, np.sqrt(sd**2 + DELAY_SD**2), renewal_of(generation_interval))
     shifts = _with_imports(log_r, regions, generation_interval)
@@ -116,17 +112,12 @@ def estimate(panel: Panel, settings: MethodParameters) -> Estimate:
     for values in vars(log_r).values():
         values[reasons != Reason.NONE] = np.nan
     extras = {
-        "p_growing": chance_below(log_r.z),
+        "p_growing": ndtr(log_r.z),
         "growth_rate": log_r.growth,
-        "doubling_days": np.log(2) / np.where(log_r.growth == 0, np.nan, log_r.growth),
+        "doubling_days": doubling_days(log_r.growth),
     }
-    adjustments = tuple(
-        PanelAdjustment(row, *each)
-        for row, reports in enumerate(regions)
-        for each in sorted([*reports.adjustments, *_steps(runs[row])])
-    )
     r, lower, upper = (np.exp(each) for each in (log_r.mean, log_r.lower, log_r.upper))
-    return Estimate(r, lower, upper, reasons, extras, adjustments)
+    return Estimate(r, lower, upper, reasons, extras)
 
 
 def _from_growth(growth: Floats, sd: Floats, renewal: Renewal) -> _LogR:
@@ -135,7 +126,7 @@ def _from_growth(growth: Floats, sd: Floats, renewal: Renewal) -> _LogR:
 
 
 def _with_imports(
-    log_r: _LogR, regions: list[CleanedReports], generation_interval: Floats
+    log_r: _LogR, regions: list[DailyReports], generation_interval: Floats
 ) -> dict[int, Floats]:
     """Returns, by row, how far imported cases moved log R."""
     shifts = {}
@@ -151,13 +142,13 @@ def _with_outbreaks(
     log_r: _LogR,
     shifts: dict[int, Floats],
     places: list[tuple[int, range]],
-    regions: list[CleanedReports],
+    regions: list[DailyReports],
     generation_interval: Floats,
 ) -> None:
     generation, renewal = moments(generation_interval)[0], renewal_of(generation_interval)
     found = [one for row, days in places for one in episodes(row, regions[row], days, generation)]
     for each, fitted in zip(
-        found, outbreaks.outbreak_log_r(found, regions, generation_interval), strict=True
+        found, outbreak_log_r(found, regions, generation_interval), strict=True
     ):
         days = slice(each.days.start, each.days.stop)
         at = each.row, days
@@ -167,15 +158,8 @@ def _with_outbreaks(
         log_r.growth[at] = renewal.growth(log_r.mean[at] - shift)
 
 
-def _steps(runs: list[range]) -> list[tuple[int, AdjustmentKind, int]]:
-    """Only an overnight step leaves no day between two stretches."""
-    return [
-        (after.start, "step", 1) for before, after in pairwise(runs) if before.stop == after.start
-    ]
-
-
 def _reasons(
-    missing: Flags, places: list[tuple[int, range]], regions: list[CleanedReports], min_cases: float
+    missing: Flags, places: list[tuple[int, range]], regions: list[DailyReports], min_cases: float
 ) -> Reasons:
     reasons = np.full(missing.shape, Reason.NO_REPORT, dtype=np.int8)
     for row, days in places:
@@ -185,7 +169,7 @@ def _reasons(
     return reasons
 
 
-def _enough(reports: CleanedReports, days: range, min_cases: float) -> Flags:
+def _enough(reports: DailyReports, days: range, min_cases: float) -> Flags:
     """Whether the last fourteen known days hold that many cases. Rates must also average half as
     many rounding steps."""
     span = slice(days.start, days.stop)
@@ -195,9 +179,7 @@ def _enough(reports: CleanedReports, days: range, min_cases: float) -> Flags:
         return np.asarray(np.convolve(values[known], np.ones(2 * WEEK))[np.cumsum(known) - 1])
 
     unit: Floats | float = reports.unit
-    if reports.step:
-        unit = np.maximum(
-            unit, reports.step * np.maximum(lately(np.where(reports.closes[span], 0.5, 0)), 1)
-        )
+    if reports.is_rate:
+        unit = np.maximum(lately(np.where(reports.closes[span], 0.5, 0)), max(reports.unit, 1))
     # The sevenths of a report do not quite add up to it.
     return np.asarray(lately(reports.with_imported[span]) / unit >= max(min_cases, 1) - 5e-7)

@@ -1,7 +1,11 @@
-"""The state-space models of log incidence x, whose growth rate g = x′ is a Matérn-3/2 process.
+"""Models of log incidence x whose growth rate g = x′ is a Matérn-3/2 process, and their smoother.
 
 The state is (x, g, u) with u = g′ + λg and λ = √3/ℓ. Then u′ = −λu + white noise, so that a step's
 matrix F is triangular: x += a g + b u, g = ρ g + σ u, u = ρ u.
+
+The Kalman filter takes many series and all models at once. Axes run (step, state…, series, model),
+so that each operation works on long rows. A matrix carries its vector as a fourth column, which
+the same row operations then move. Single precision halves the time, and moves R's sixth digit.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,9 +19,6 @@ from numpy.typing import NDArray
 from site_builder.methods.rt.trend.weeks import Weeks
 from site_builder.model.series import Flags, Floats, Integers
 
-# The state is (x, g, u) with u = g′ + λg and λ = √3/ℓ. Then u′ = −λu + white noise, so that a step's
-# matrix F is triangular: x += a g + b u, g = ρ g + σ u, u = ρ u.
-
 # Each value with its prior weight. A model is one combination of the three.
 LENGTH_SCALES = {13.0: 1.0, 22.0: 1.0, 38.0: 1.0}
 AMPLITUDES = {0.02: 0.5, 0.035: 1.0, 0.06: 1.0, 0.12: 0.1}
@@ -30,6 +31,16 @@ LENGTH_SCALE, AMPLITUDE, NOISE = _GRID[:, :, 0].T
 RATE: Floats = np.sqrt(3) / LENGTH_SCALE
 LOG_PRIOR: Floats = np.log(_GRID[:, :, 1]).sum(axis=1)
 DIFFUSE = 1e4
+
+Singles = NDArray[np.float32]
+
+# The most series, and series × steps, in one pass: a step's work then stays in the cache.
+PASS_SERIES, PASS_SIZE = 96, 10_000
+# Discount factors: the share of a block's evidence for a model left one block later, and earlier.
+PAST_DISCOUNT, FUTURE_DISCOUNT = 0.96, 0.9
+TAIL_DEGREES = 15
+# Stands for the infinite variance of a step that observes nothing.
+UNOBSERVED = 1e12
 
 
 def initial_covariance() -> Floats:
@@ -61,21 +72,6 @@ def _transitions(half_days: int) -> tuple[Floats, Floats]:
     pulses = np.array([transition_matrix(starts + node)[[1, 3, 2]] for node in nodes])
     slices = np.einsum("n,nihm,njhm->ijhm", np.array([5, 8, 5]) / 36, pulses, pulses)
     return transition_matrix(starts), 4 * RATE**3 * AMPLITUDE**2 * (slices.cumsum(axis=2) - slices)
-
-
-# Axes run (step, state…, series, model), so that each operation works on long rows. A matrix carries
-# its vector as a fourth column, which the same row operations then move. Single precision halves the
-# time, and changes R in the sixth digit.
-
-Singles = NDArray[np.float32]
-
-# The most series, and series × steps, in one pass: a step's work then stays in the cache.
-PASS_SERIES, PASS_SIZE = 96, 10_000
-# How much of a block's evidence for a model is left one block later, and one block earlier.
-PAST_DISCOUNT, FUTURE_DISCOUNT = 0.96, 0.9
-TAIL_DEGREES = 15
-# Stands for the infinite variance of a step that observes nothing.
-UNOBSERVED = 1e12
 
 
 @dataclass(frozen=True, eq=False)

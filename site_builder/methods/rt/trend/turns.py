@@ -1,23 +1,25 @@
-"""Weighs the evidence for a sudden change of R, which weekly sums would draw as a slope."""
+"""Weighs the evidence for a sudden change of R, which weekly sums would draw as a slope.
+
+Seven weeks of daily log counts are a smooth curve, a weekday pattern and noise, and perhaps the
+mark that a step in R leaves. All is Gaussian, and every window has the same days, so each model is
+a set of fixed matrices. What the windows find is mixed into the weekly model's growth rate.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import ndtr
 
 from site_builder.methods.rt.core import mixture
-from site_builder.methods.rt.normal import chance_below
-from site_builder.methods.screening.reports import CleanedReports
+from site_builder.methods.rt.trend.weeks import DailyReports
 from site_builder.model.disease import moments
 from site_builder.model.series import WEEK, Floats, Integers
 
-# They are a smooth curve, a weekday pattern and noise, and perhaps the mark that a step in R leaves.
-# All is Gaussian, and every window has the same days, so each model is a set of fixed matrices.
-
 # A window's days, and those after it that it also speaks for.
 DAYS, AHEAD = 7 * WEEK, WEEK
-# The curve's length scale and amplitude as in `model`, and how much of a day's noise lingers.
+# The curve's length scale and amplitude as in `state_space`, and how much of a day's noise lingers.
 CURVES = ((22, 0.03, 0.0), (30, 0.008, 0.0), (16, 0.05, 0.75))
 NOISES = 0.01 * 1.5 ** np.arange(12)
 # What stays the same throughout a window: the weekdays' factors, a level and a growth rate.
@@ -27,6 +29,22 @@ DAILY_CHANCE, STEP_SD = 1 / 70, 0.4
 # The sd of the delay, over which the counts spread it.
 BLUR = 2.8
 TURN_DAYS = np.arange(WEEK, DAYS + 2)
+
+# As the chance of a turn rises from the first to the second, a window replaces the weekly model.
+TAKEOVER = (0.3, 0.55)
+# Days that scatter more than this, in logs, hide any turn.
+MOST_NOISE = 0.3
+# So many windows at a time stay in the processor's cache.
+PASS_WINDOWS = 600
+
+STRIDE, MIDDLE = 14, DAYS // 2
+NO_NEIGHBOUR = 10**9
+# A window needs this many reports in each week, and may have that many unknown days in all.
+FEWEST_REPORTS, MOST_UNKNOWN = 3, 3
+# With fewer cases on an average day, chance hides any turn.
+FEWEST_CASES = 10
+# A nowcast that is less sure than this could make a turn of its own.
+SURE_ENOUGH = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +108,7 @@ def _turns(generation_interval: Floats) -> tuple[Floats, Floats, Floats]:
     """What each unit step in log R adds to the log counts, x(t) = step(t) + Σ w(τ) x(t − τ), and
     to the growth: if it was as gradual as it shows, and if it came overnight."""
     since = np.arange(DAYS + AHEAD) - TURN_DAYS[:, None] + 0.5
-    gradual, generation = chance_below(since / BLUR), moments(generation_interval)[0]
+    gradual, generation = ndtr(since / BLUR), moments(generation_interval)[0]
     marks = gradual[:, :DAYS].copy()
     for day in range(1, DAYS):
         lags = min(day, len(generation_interval))
@@ -126,14 +144,6 @@ def _model(
         missed_squares=missed**2 + (gradual - overnight) ** 2 / 4,
         growth_variance=growth_variance - precisions @ with_growth**2,
     )
-
-
-# As the chance of a turn rises from the first to the second, a window replaces the weekly model.
-TAKEOVER = (0.3, 0.55)
-# Days that scatter more than this, in logs, hide any turn.
-MOST_NOISE = 0.3
-# So many windows at a time stay in the processor's cache.
-PASS_WINDOWS = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,21 +214,11 @@ def _weighed(
     return windows[found], np.interp(chance[found], TAKEOVER, (0, 1)), mean, square
 
 
-STRIDE, MIDDLE = 14, DAYS // 2
-NO_NEIGHBOUR = 10**9
-# A window needs this many reports in each week, and may have that many unknown days in all.
-FEWEST_REPORTS, MOST_UNKNOWN = 3, 3
-# With fewer cases on an average day, chance hides any turn.
-FEWEST_CASES = 10
-# A nowcast that is less sure than this could make a turn of its own.
-SURE_ENOUGH = 0.03
-
-
 def with_turns(
     growth: Floats,
     sd: Floats,
     places: Sequence[tuple[int, range]],
-    regions: Sequence[CleanedReports],
+    regions: Sequence[DailyReports],
     generation_interval: Floats,
 ) -> None:
     """Changes the `growth` and `sd` of each place, a row and a stretch of its days."""
@@ -243,7 +243,7 @@ def with_turns(
     growth.flat[cells], sd.flat[cells] = mixture(weekly, turned, share.astype(float))
 
 
-def _windows(reports: CleanedReports, days: range) -> tuple[Integers, Floats]:
+def _windows(reports: DailyReports, days: range) -> tuple[Integers, Floats]:
     """Each usable window's first day and its distances to its neighbours, and its log counts.
 
     They are counted from the first day, which keeps the past still. One more ends on the last.
@@ -256,7 +256,7 @@ def _windows(reports: CleanedReports, days: range) -> tuple[Integers, Floats]:
     layout = np.full((len(starts), 3), NO_NEIGHBOUR)
     layout[:, 0], layout[0, 1] = starts, MIDDLE
     layout[1:, 1] = layout[:-1, 2] = starts[1:] - starts[:-1]
-    logs = np.log(reports.daily[: days.stop] / max(reports.unit, reports.step) + 0.5)
+    logs = np.log(reports.daily[: days.stop] / max(reports.unit, 1) + 0.5)
     if not known[days.start :].all() and known.any():
         seen, gaps = np.flatnonzero(known), np.flatnonzero(~known)
         weekday = np.log(reports.weekday)

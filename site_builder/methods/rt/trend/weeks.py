@@ -1,22 +1,51 @@
-"""Sums cleaned reports into blocks of about a week, which the smoother observes."""
+"""Screened reports day by day, and summed into the blocks of about a week that are smoothed."""
 
 from dataclasses import dataclass
 from itertools import pairwise, starmap
 
 import numpy as np
 
-from site_builder.methods.screening.noise import around
-from site_builder.methods.screening.reports import CleanedReports
-from site_builder.model.series import WEEK, Flags, Floats, Integers
+from site_builder.methods.screening.noise import around, highest
+from site_builder.methods.screening.reports import (
+    LONG_SILENCE,
+    daily_counts,
+    screening_of,
+    unbroken_runs,
+)
+from site_builder.model.series import DAILY, WEEK, Flags, Floats, Integers, Series
 
-# This many unknown days in a row are a silence, across which nothing is carried.
-LONG_SILENCE = 14
 RECENT_BLOCKS = 52
 UNEVEN_SD = 0.05
-# An overnight step by this factor, between days of this many cases, changes what is counted.
-STEP_FACTOR, STEP_CASES = 3, 100
 # How far, in logs, a real trough or peak can lie beyond both weeks beside it.
 DEEPEST_TROUGH, HIGHEST_PEAK = 0.15, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class DailyReports:
+    """One series by day. `daily` is NaN where unknown, and `closes` marks a report's last day.
+
+    A rate is in multiples of what it is rounded to, and one case adds `unit` to it. Each of the
+    `stretches` between long silences and overnight steps is estimated on its own.
+    """
+
+    daily: Floats
+    closes: Flags
+    weekday: Floats
+    stretches: list[range]
+    unit: float
+    is_rate: bool
+    by_day: bool
+    imported: Floats | None
+    log_sd: Floats | None
+    silent_zeros: Flags
+
+    @property
+    def with_imported(self) -> Floats:
+        return self.daily if self.imported is None else self.daily + self.imported
+
+    def zeros_before(self, day: int) -> int:
+        """How many days in a row before `day` the table says 0, though they were read as silent."""
+        return day - 1 - self.silent_zeros[:day].tobytes().rfind(False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,34 +64,39 @@ class Weeks:
         return bool(np.isfinite(self.variance).sum() >= 2)
 
 
-def stretches(reports: CleanedReports) -> list[range]:
-    """The runs of days between long silences and overnight steps, each estimated on its own."""
-    known = np.flatnonzero(~np.isnan(reports.daily))
-    if not known.size:
-        return []
-    found: list[range] = []
-    cuts = np.flatnonzero(known[1:] - known[:-1] > LONG_SILENCE) + 1
-    for run in (known[first:stop] for first, stop in pairwise([0, *cuts, len(known)])):
+def daily_reports(screened: Series) -> DailyReports:
+    found, cadence = screening_of(screened), screened.cadence
+    scale, closes = found.step or 1, found.covers > 0
+    daily = daily_counts(screened) / scale
+
+    def by_day(values: Floats | None, divisor: float) -> Floats | None:
+        """A week's value goes to each of its days."""
+        if values is None or not (values > 0).any():
+            return None
+        return np.asarray(highest(np.fmax(values, 0), range(cadence)) / divisor)
+
+    steps = [(one.day - screened.start).days for one in found.adjustments if one.kind == "step"]
+    stretches: list[range] = []
+    for run in unbroken_runs(daily):
         # A last report that was set aside still extends its stretch.
-        last = run[-1] + np.flatnonzero(reports.closes[run[-1] :][:LONG_SILENCE])[-1]
-        found += starmap(range, pairwise([run[0], *_steps(reports, run), last + 1]))
-    return found
+        last = run[-1] + closes[run[-1] :][:LONG_SILENCE].tobytes().rfind(True)
+        cuts = [day for day in steps if run[0] < day <= last]
+        stretches += starmap(range, pairwise([run[0], *cuts, last + 1]))
+    return DailyReports(
+        daily,
+        closes,
+        found.weekday,
+        stretches,
+        unit=found.unit / scale,
+        is_rate=screened.signal.is_rate,
+        by_day=cadence == DAILY,
+        imported=by_day(screened.imported, cadence * scale),
+        log_sd=by_day(screened.log_sd, 1),
+        silent_zeros=(found.reported == 0) & ~closes,
+    )
 
 
-def _steps(reports: CleanedReports, known: Integers) -> Integers:
-    """The days on which daily counts jump from one steady week to another at a different level."""
-    near = around(reports.daily[known], range(-WEEK, WEEK))
-    earlier, later = near[:WEEK], near[WEEK:]
-    lowest = earlier.min(axis=0)
-    rises = later.min(axis=0) > STEP_FACTOR * earlier.max(axis=0)
-    steps = rises | (lowest > STEP_FACTOR * later.max(axis=0))
-    steps &= lowest >= STEP_CASES * max(reports.unit, reports.step)
-    if steps.any():
-        steps &= around(reports.closes[known].astype(float), range(-WEEK, WEEK)).mean(axis=0) > 0.7
-    return np.asarray(known[steps])
-
-
-def counted_forward(reports: CleanedReports, days: range) -> list[int]:
+def counted_forward(reports: DailyReports, days: range) -> list[int]:
     """The edges of blocks from the first day on. They stay as they are when reports are added."""
     closes = reports.closes[: days.stop].tobytes()
     whole_weeks = (closes[days.start + WEEK - 1 :: WEEK] + b"\0").find(False)
@@ -72,7 +106,7 @@ def counted_forward(reports: CleanedReports, days: range) -> list[int]:
     return edges
 
 
-def counted_back(reports: CleanedReports, days: range) -> list[int]:
+def counted_back(reports: DailyReports, days: range) -> list[int]:
     """The edges of the last year's blocks, of which the newest ends on the last report."""
     closes = reports.closes[: days.stop].tobytes()
     edges = [closes.rfind(True, days.start) + 1 or days.start]
@@ -81,7 +115,7 @@ def counted_back(reports: CleanedReports, days: range) -> list[int]:
     return edges[::-1]
 
 
-def weeks_between(reports: CleanedReports, edges: list[int], last_day: int) -> Weeks:
+def weeks_between(reports: DailyReports, edges: list[int], last_day: int) -> Weeks:
     """Edges are the days on which blocks start. They cut no report in two."""
     span, bounds = slice(edges[0], edges[-1]), np.array(edges)
     daily, weekday = np.fmax(reports.daily[span], 0), reports.weekday[span]
@@ -107,15 +141,13 @@ def weeks_between(reports: CleanedReports, edges: list[int], last_day: int) -> W
 
 
 def _with_chance(
-    reports: CleanedReports, total: Floats, edges: Integers, observed: Flags
+    reports: DailyReports, total: Floats, edges: Integers, observed: Flags
 ) -> tuple[Floats, Floats]:
     """Each total, raised off zero, and the variance of its log from counting and rounding."""
-    if not reports.step:
+    if not reports.is_rate:
         return total + 0.5, 1 / (total + 0.5)
     # Slowly changing values are all rounded the same way, so their errors add up.
-    steps = (
-        reports.step * np.diff(np.concatenate([[0], np.cumsum(reports.closes)])[edges])[observed]
-    )
+    steps = np.diff(np.concatenate([[0], np.cumsum(reports.closes)])[edges])[observed]
     total = np.maximum(total, steps / 4) + reports.unit / 2
     return total, reports.unit / total + (steps / total) ** 2 / 12
 

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.methods.rt.run import MethodChoices, panel_of, run_method
+from site_builder.methods.rt.run import MethodChoices, run_method
 from site_builder.model.series import DAILY, WEEKLY, Series
 
 
@@ -15,10 +15,8 @@ def _series(counts, cadence):
 
 @pytest.fixture(scope="session")
 def panel():
-    """Makes a panel with a region for each list of counts."""
-    return lambda *rows, weekly=False: panel_of(
-        [_series(counts, WEEKLY if weekly else DAILY) for counts in rows]
-    )
+    """Makes a series for each list of counts."""
+    return lambda *rows, weekly=False: [_series(row, WEEKLY if weekly else DAILY) for row in rows]
 
 
 @pytest.fixture(scope="session")

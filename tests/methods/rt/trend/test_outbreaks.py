@@ -6,6 +6,7 @@ from scipy.stats import multivariate_normal
 
 from site_builder.methods.rt import trend
 from site_builder.methods.rt.core import MethodParameters
+from site_builder.methods.rt.run import panel_of
 from site_builder.methods.rt.trend import outbreaks
 from site_builder.model.disease import discretise
 from site_builder.model.results import Reason
@@ -30,7 +31,7 @@ def test_simulated_outbreaks_are_followed_with_an_interval_that_holds(panel, int
     found = trend.estimate(
         panel(*(run.cases for run in runs)), MethodParameters(generation_interval)
     )
-    truth = panel(*(run.r for run in runs)).counts
+    truth = panel_of(panel(*(run.r for run in runs))).counts
     scored = np.isfinite(truth + found.r)
     assert scored.sum() > 0.97 * np.isfinite(truth).sum()
     assert np.abs(np.log(found.r / truth))[scored].mean() < 0.18
@@ -54,7 +55,7 @@ def test_imported_cases_in_an_outbreak_infect_but_are_not_infected(panel):
     imported, local = np.r_[np.full(12, 30.0), np.zeros(13)], np.zeros(25)
     for day in range(1, 25):
         local[day] = 0.7 * (local + imported)[:day][::-1][: len(FAST)] @ FAST[:day]
-    cases = replace(panel(local.round()), imported=imported[None])
+    cases = [replace(*panel(local.round()), imported=imported)]
     assert trend.estimate(cases, MethodParameters(FAST)).r[0, 4:20] == pytest.approx(0.7, rel=0.1)
 
 

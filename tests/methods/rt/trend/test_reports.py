@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy import nan
 
-from site_builder.methods.rt.trend import cleaned
+from site_builder.methods.screening import daily_counts, screen
 from site_builder.model.results import Reason
 
 WEEKLY_IN_ZEROS = [0] * 6 + [700]
@@ -86,15 +86,15 @@ def test_the_peak_of_a_steep_wave_is_no_backlog(curve):
     assert adjusted(curve(weeks, weekly=True)) == []
 
 
-def test_cleaned_counts_are_spread_or_unknown(panel):
+def test_screened_counts_are_spread_or_unknown(panel):
     counts = [50] * 20 + [0, 0, 150] + [50] * 10 + [-5] + [50] * 10 + [0]
     expected = [50] * 33 + [nan] + [50] * 10 + [nan]
-    np.testing.assert_array_equal(cleaned(panel(counts))[0], expected)
+    np.testing.assert_array_equal(daily_counts(*screen(panel(counts))), expected)
 
 
 def test_zeros_among_small_counts_are_counts(panel):
     counts = [1, 0, 2, 0, 0, 3, 1, 0] * 5
-    assert cleaned(panel(counts))[0].tolist() == counts
+    assert daily_counts(*screen(panel(counts))).tolist() == counts
 
 
 @pytest.mark.parametrize("silence", [0, nan])

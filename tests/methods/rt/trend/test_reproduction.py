@@ -108,3 +108,10 @@ def test_regions_do_not_affect_each_other(panel, counts, other):
     together = trend.estimate(panel(other, counts, [50] * 400), MethodParameters())
     np.testing.assert_allclose(together.r[1, : len(counts)], alone.r[0], rtol=1e-9)
     np.testing.assert_allclose(together.upper[1, : len(counts)], alone.upper[0], rtol=1e-9)
+
+
+@pytest.mark.parametrize("weekly", [False, True])
+def test_a_flat_series_has_no_doubling_time(curve, weekly):
+    found = curve([700] * 70, weekly=weekly)
+    assert found.r == pytest.approx(1)
+    assert np.isnan(found.extras["doubling_days"]).all()

@@ -4,11 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.special import ndtr
 
 from site_builder.methods.rt import trend
 from site_builder.methods.rt.core import MethodParameters
-from site_builder.methods.rt.normal import chance_below
 from site_builder.studies import simulation
 from site_builder.studies.simulation import epidemic, stepped_r
 
@@ -42,11 +40,6 @@ def test_the_interval_holds_around_a_step_and_is_narrow_elsewhere(curve, step, k
 def test_an_unsure_nowcast_makes_no_turn(panel):
     counts = np.r_[np.full(75, 5000), 5000 * np.exp(0.08 * np.arange(1, 6))]
     sure = panel(counts)
-    unsure = replace(sure, log_sd=np.r_[np.zeros(75), np.full(5, 0.25)][None])
+    unsure = [replace(*sure, log_sd=np.r_[np.zeros(75), np.full(5, 0.25)])]
     lower = [trend.estimate(each, MethodParameters()).lower[0, -1] for each in (sure, unsure)]
     assert lower[0] > 1 > lower[1]
-
-
-def test_the_normal_distribution_function_is_scipys():
-    z = np.r_[-np.inf, np.linspace(-12, 12, 7919), np.inf, np.nan]
-    np.testing.assert_allclose(chance_below(z), ndtr(z), atol=5e-7, rtol=0)
