@@ -11,8 +11,8 @@ from site_builder.studies.bands import Band, curves_of, newest
 def board():
     """The study on two epidemics of each kind."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(trials, "SMOOTH_PER_KIND", 1)
-        patch.setattr(trials, "ABRUPT_PER_KIND", 1)
+        patch.setattr(scoreboard, "SMOOTH_PER_KIND", 1)
+        patch.setattr(scoreboard, "ABRUPT_PER_KIND", 1)
         return scoreboard.study()
 
 
