@@ -160,7 +160,7 @@ def _of_archive(
 
 
 def _of_cases(series: Sequence[Series], model: str, disease: Disease) -> Hindsight:
-    most = MOST_LEARNED_REGIONS if is_for_learned(series[0], model) else MOST_OTHER_REGIONS
+    most = MOST_LEARNED_REGIONS if is_for_learned(series[0], model, disease) else MOST_OTHER_REGIONS
     return _hindsight(backtest_cases(_cutoffs(series, most), series, model, disease))
 
 

@@ -17,6 +17,7 @@ from site_builder.methods.forecast.registry import (
     DEFAULT_MODEL,
     ITWW,
     LEARNED,
+    LEARNED_DISEASES,
     MAX_WEEKS,
     MIX,
     MODELS,
@@ -66,7 +67,7 @@ def forecast_rounds(
     counted = {one: as_counts(one) for each in rounds for one in each.peers}
     learned: dict[Series, Floats] = {}
     for each in rounds:
-        peers = [counted[one][0] for one in each.peers if is_for_learned(one, model)]
+        peers = [counted[one][0] for one in each.peers if is_for_learned(one, model, disease)]
         learned |= learned_quantiles(peers, disease)
     wanted = [(one, *counted[one]) for each in rounds for one in each.wanted]
     rest = iter(case_quantiles([own for _, own, _ in wanted if own not in learned], weeks))
@@ -85,9 +86,10 @@ def check_request(weeks: int, model: str) -> None:
         raise MonitorError(f"cannot forecast {weeks} weeks: choose 1 to {MAX_WEEKS}")
 
 
-def is_for_learned(series: Series, model: str) -> bool:
+def is_for_learned(series: Series, model: str, disease: Disease | None) -> bool:
     """On daily counts the mix does better, because it also reads the newest days."""
-    return model == LEARNED or (model == AUTO and series.cadence != DAILY)
+    is_familiar = disease is None or disease.key in LEARNED_DISEASES
+    return model == LEARNED or (model == AUTO and series.cadence != DAILY and is_familiar)
 
 
 def as_forecast(series: Series, found: ByModel, asked: str, unit: float = 1) -> Forecast | Reason:

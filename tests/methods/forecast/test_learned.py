@@ -32,6 +32,17 @@ def test_a_single_short_series_is_enough():
     assert 70 < found.quantiles[0, MEDIAN] < 130
 
 
+@pytest.mark.parametrize(
+    ("disease", "asked", "used"),
+    [("ebola", "auto", "mix"), ("rsv", "auto", "learned"), ("ebola", "learned", "learned")],
+)
+def test_only_the_diseases_that_it_learned_get_it_by_default(disease, asked, used):
+    (found,) = run.forecast_cases(
+        [weekly(WANDERING)], MethodChoices(), 4, asked, disease_named(disease)
+    )
+    assert found.model == used
+
+
 def test_a_region_follows_its_peers():
     def among(factor):
         course = np.r_[WANDERING[:7], WANDERING[7:] * factor ** np.arange(1, 4)]
