@@ -17,10 +17,6 @@ from site_builder.model.series import DAY, Floats, Series
 from site_builder.studies import steps
 from site_builder.studies.seir import seir_profile
 
-OFFICIAL = "rki-official"
-# RKI dated its R by the onset of symptoms, which follows infection by about this many days.
-INCUBATION_DAYS = 5
-
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
@@ -51,10 +47,10 @@ def compare_methods(
 
 def with_official(comparison: Comparison, official: PublishedR) -> Comparison:
     series = comparison.series
-    start = official.start - INCUBATION_DAYS * DAY
+    start = official.start - FEATURES.official_r.delay * DAY
     values = {"": official.r, "_lower": official.lower, "_upper": official.upper}
     added = {
-        OFFICIAL + suffix: placed(column, start, series.start, len(series.counts))
+        FEATURES.official_r.key + suffix: placed(column, start, series.start, len(series.counts))
         for suffix, column in values.items()
     }
     return replace(comparison, columns=comparison.columns | added)

@@ -1,5 +1,6 @@
 """What the site does for particular places, as features.toml has it."""
 
+import re
 import tomllib
 from datetime import date
 from pathlib import Path
@@ -20,10 +21,11 @@ class StudyFocus(BaseModel):
     outbreak_period: tuple[date, date]
 
 
-class MapCredit(BaseModel):
-    text: str
-    language: str
-    url: str
+class OfficialR(BaseModel):
+    key: str
+    name: dict[str, str]
+    about: dict[str, str]
+    delay: int
 
 
 class OldAddress(BaseModel):
@@ -32,10 +34,11 @@ class OldAddress(BaseModel):
 
 
 class Features(BaseModel):
+    district_id: re.Pattern[str]
     folders: dict[str, str]
     areas: dict[str, Area]
     studies: StudyFocus
-    district_credits: dict[str, MapCredit]
+    official_r: OfficialR
     old_addresses: dict[str, OldAddress]
     other_names: dict[str, str]
 

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from site_builder.config.language import SOURCE_LANGUAGE
 from site_builder.config.sections import SafeName, Section, Text
+from site_builder.model.place import Link
 from site_builder.model.series import DAILY, WEEKLY, Signal, SignalKind
 from site_builder.model.source import Pause, Rhythm, Source
 from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, Thousands
@@ -160,6 +161,7 @@ class SourceSection(Part):
     licence: str = ""
     licence_url: Address | None = None
     share_alike: bool | None = None
+    map_credit: Text | None = None
     rhythm: int = Field(WEEKLY, ge=1, le=366)
     lag: Days = WEEKLY
     pauses: list[Annotated[tuple[date | str, date | str], AfterValidator(_span)]] = []
@@ -206,6 +208,9 @@ class SourceSection(Part):
             restricted if self.share_alike is None else self.share_alike,
             self.continues,
         )
+
+    def as_map_credit(self) -> Link | None:
+        return Link(self.map_credit, self.homepage or "") if self.map_credit else None
 
     def _completed(self, part: Part) -> Part:
         shared: dict[str, Any] = {name: getattr(self, name) for name in Part.model_fields}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
-from site_builder.model.place import Place
+from site_builder.model.place import Link, Place, PlaceKind
 from site_builder.model.series import Floats, Series
 from site_builder.model.source import Rhythm, Source
 from site_builder.model.text import N_, Localised
@@ -114,6 +114,14 @@ class PublishedR:
     disease: str = ""
 
 
+@dataclass(frozen=True, eq=False)
+class PlaceMap:
+    """Outlines by code, also of places without data, and the notice that the map must carry."""
+
+    outlines: dict[str, Outline] = field(default_factory=dict)
+    credit: Link | None = None
+
+
 @dataclass
 class Dataset:
     """Everything that a site is built from. A series names its source by its key in `sources`."""
@@ -124,12 +132,18 @@ class Dataset:
     deaths: list[Series] = field(default_factory=list)
     interventions: dict[str, list[Intervention]] = field(default_factory=dict)
     official_r: PublishedR | None = None
-    outlines: dict[str, Outline] = field(default_factory=dict)
+    # The maps within countries, by the code of the place that is divided and the kind of its parts.
+    maps: dict[tuple[str, PlaceKind], PlaceMap] = field(default_factory=dict)
     # The Ilmenau site's name for a series, by (source, region): `US_JHU`, `Germany_Bayern_RKI`.
     ilmenau_names: dict[tuple[str, str], str] = field(default_factory=dict)
     # Oddities that the owner should hear of, such as an unknown district id.
     notices: list[str] = field(default_factory=list)
     simulated: bool = False
+
+    @property
+    def outlines(self) -> dict[str, Outline]:
+        """Those of all its maps."""
+        return {code: one for each in self.maps.values() for code, one in each.outlines.items()}
 
     def ancestors_of(self, place: Place) -> list[Place]:
         """The parent first."""

@@ -9,8 +9,8 @@ from numpy.random import Generator
 from site_builder.ingest.example import simulation
 from site_builder.ingest.example.simulation import by_week, reported, total, unfinished
 from site_builder.ingest.sources.gazetteer import built_in_places
-from site_builder.ingest.sources.outlines import state_outlines
-from site_builder.model.dataset import Dataset, Outline
+from site_builder.ingest.sources.outlines import subdivision_outlines
+from site_builder.model.dataset import Dataset, Outline, PlaceMap
 from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.place import Place
 from site_builder.model.series import DAY, Flags, Floats, Series, Signal
@@ -152,8 +152,9 @@ def add_germany(dataset: Dataset, rng: Generator, start: date) -> Series:
 
 
 def _add_regions(dataset: Dataset, rng: Generator) -> list[Place]:
-    outlines = state_outlines()
+    outlines = subdivision_outlines()
     districts: list[Place] = []
+    borders = dataset.maps[GERMANY, "district"] = PlaceMap()
     for state_id, (millions, count) in STATE_SIZES.items():
         state = STATES[state_id]
         people = 10_000 * rng.multinomial(round(millions * 100), rng.dirichlet([6] * count))
@@ -162,7 +163,7 @@ def _add_regions(dataset: Dataset, rng: Generator) -> list[Place]:
             code, number = f"{state_id}{index + 1:03}", len(districts) + 1
             names = {"en": f"Example district {number}", "de": f"Beispielkreis {number}"}
             districts.append(Place(code, "district", names, int(people[index]), state.code))
-            dataset.outlines[code] = outline
+            borders.outlines[code] = outline
     dataset.places[GERMANY] = built_in_places().place(
         GERMANY, sum(each.population or 0 for each in districts)
     )

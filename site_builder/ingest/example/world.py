@@ -13,6 +13,7 @@ from site_builder.ingest.example.germany import GERMANY, STATES, add_germany
 from site_builder.ingest.example.simulation import by_week, generator, reported, total, unfinished
 from site_builder.ingest.example.surveillance import add_surveillance
 from site_builder.ingest.sources.gazetteer import built_in_places
+from site_builder.ingest.sources.outlines import add_shipped_maps
 from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.place import WORLD
 from site_builder.model.series import DAY, WEEKLY, Floats, Series
@@ -97,6 +98,7 @@ def example_dataset(today: date) -> Dataset:
     told = [each.until(each.end - silent.get(each.region, 0) * DAY) for each in countries]
     dataset.series = [*_as_jhu(told, today), *_as_who(told), *dataset.series]
     add_surveillance(dataset, {each.region: _without_habits(each) for each in countries}, today)
+    add_shipped_maps(dataset, built_in_places())
     dataset.sources = _statuses(dataset.series)
     dataset.ilmenau_names = _ilmenau_names(dataset)
     return dataset

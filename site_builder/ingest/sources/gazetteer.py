@@ -16,7 +16,7 @@ from site_builder.ingest.tables import ONLY_REGION
 from site_builder.ingest.tables.faults import listed
 from site_builder.ingest.tables.headers import folded
 from site_builder.model.dataset import Dataset, Intervention
-from site_builder.model.place import WORLD, Place
+from site_builder.model.place import WORLD, Place, PlaceKind
 from site_builder.model.text import N_, Localised
 
 _CLDR_WORLD = "001"
@@ -43,6 +43,9 @@ class Gazetteer:
             names = dict.fromkeys(_languages(), Language(SOURCE_LANGUAGE).pick(names)) | names
             return Place(code, "state", names, own.population or population, country)
         return Place(code, "country", names, own.population or population)
+
+    def declared(self, code: str) -> Place | None:
+        return self.place(code) if code in self._declared else None
 
     def states(self, country: str) -> dict[str, Place]:
         """By their ids."""
@@ -102,6 +105,11 @@ class Gazetteer:
 @functools.cache
 def built_in_places() -> Gazetteer:
     return Gazetteer(built_in_config().places)
+
+
+def part_of(parent: Place, code: str, kind: PlaceKind, names: Localised) -> Place:
+    """It keeps its parent's holidays, and has the same health agency."""
+    return Place(code, kind, names, None, parent.code, parent.holidays, parent.agency)
 
 
 def is_country_code(text: str) -> bool:

@@ -17,7 +17,7 @@ from site_builder.config.sections import unknown
 from site_builder.config.source_section import Part, SourceSection
 from site_builder.ingest.download.cache import Cache, Runner, run_now
 from site_builder.ingest.download.refresh import read_all, refresh_all
-from site_builder.ingest.sources import declared, flunet, jhu, oxford, rki
+from site_builder.ingest.sources import declared, flunet, jhu, outlines, oxford, rki
 from site_builder.ingest.sources.gazetteer import Gazetteer
 from site_builder.ingest.sources.publisher import Copy, Delivery, FileContent, Parts, RemoteFile
 from site_builder.model.dataset import Dataset, SourceState, SourceStatus
@@ -38,8 +38,10 @@ class Reader:
 
 
 _DECLARED = Reader(declared.read, declared.add)
+_OUTLINES = Reader(outlines.read, outlines.add, (outlines.ROLE,))
 _READERS = {
-    "bkg": Reader(rki.read_districts, rki.add_districts, (rki.OUTLINES,)),
+    "outlines": _OUTLINES,
+    "bkg": _OUTLINES,
     "flunet": Reader(flunet.read, declared.add),
     "jhu": Reader(jhu.read, jhu.add, jhu.ROLES),
     "oxford": Reader(oxford.read, oxford.add, oxford.ROLES),
@@ -104,6 +106,7 @@ def load_public(
         dataset.notices += _revisions(delivery, dataset.places)
     _link_sources(dataset, config)
     _add_measures(dataset, gazetteer)
+    outlines.add_shipped_maps(dataset, gazetteer)
     dataset.notices = list(dict.fromkeys(dataset.notices + _notices(copies, files)))
     return dataset
 

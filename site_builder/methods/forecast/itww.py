@@ -1,7 +1,6 @@
 """The ITWW forecast: each small area's renewal equation, run forward from its posterior R."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -9,6 +8,7 @@ from datetime import date
 import numpy as np
 from scipy.special import gammaincinv
 
+from site_builder.config.features import FEATURES
 from site_builder.methods.forecast.distribution import ceiling
 from site_builder.methods.forecast.history import days_up_to, history_of, weekly_totals
 from site_builder.methods.forecast.registry import ITWW
@@ -78,8 +78,9 @@ def forecast_areas(
 
 
 def state_of(region: str) -> str:
-    """The first two digits of a district's id, and nothing for any other name."""
-    return region[:2] if re.fullmatch("[0-9]{5}", region) else ""
+    """The part of a district's id that names its state, and nothing for any other name."""
+    district = FEATURES.district_id.fullmatch(region)
+    return district[1] if district else ""
 
 
 def quantiles_of(draws: Floats) -> Floats:

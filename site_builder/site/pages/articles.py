@@ -289,8 +289,11 @@ def _districts(found: DistrictAnalysis, language: Language) -> Iterator[Figure]:
     if outbreak := found.outbreak:
         daily = dict(zip(labels, (outbreak.by_districts, outbreak.pooled), strict=True))
         day = outbreak.pooled.start + outbreak.index * DAY
-        yield Figure("outbreak", _("June 2020, day by day"), daily, day - 16 * DAY, 33, True)
-        title = _("Summer 2020, over seven days")
+        month = {"month": language.date(day, "yMMMM")}
+        yield Figure(
+            "outbreak", _("%(month)s, day by day") % month, daily, day - 16 * DAY, 33, True
+        )
+        title = _("Around %(month)s, over seven days") % month
         yield Figure("outbreak-weekly", title, weekly, day - 40 * DAY, 100, True)
 
 

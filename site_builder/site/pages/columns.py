@@ -15,7 +15,9 @@ class DataColumn(NamedTuple):
 
 DISEASE = DataColumn("disease", "string", N_("The disease’s key, as in the file addresses."))
 REGION = DataColumn(
-    "region", "string", N_("ISO 3166 code, RKI district id, or the name in the table.")
+    "region",
+    "string",
+    N_("ISO 3166 code, the id of a district or an area, or the name in the table."),
 )
 NOTE = DataColumn(
     "note", "string", N_("Says “simulated” in the example. Real data lack this column.")

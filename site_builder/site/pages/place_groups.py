@@ -17,9 +17,9 @@ from site_builder.analysis.jobs import Job, JobPool
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.language import Language
-from site_builder.ingest.sources.outlines import country_outlines, outlines
-from site_builder.model.dataset import SourceStatus
-from site_builder.model.place import Place
+from site_builder.ingest.sources.outlines import country_outlines
+from site_builder.model.dataset import PlaceMap, SourceStatus
+from site_builder.model.place import Link, Place, PlaceKind
 from site_builder.model.series import DAY, Floats, SignalKind
 from site_builder.model.text import Localised
 from site_builder.site.pages.addresses import Addresses, map_file
@@ -51,6 +51,7 @@ class PlaceGroup:
     counted: SignalKind | None
     sources: list[SourceStatus]
     shapes: MapShapes | None
+    map_credit: Link | None
     fingerprint: str | None = None
 
     @property
@@ -86,6 +87,7 @@ def group_of(
     country: Place | None,
     parents: Mapping[str, Localised],
     shapes: MapShapes | None,
+    map_credit: Link | None,
     addresses: Addresses,
 ) -> PlaceGroup:
     """`country` is the one that they all lie in, and `parents` name the places just above them."""
@@ -109,6 +111,7 @@ def group_of(
         counted,
         sources,
         shapes,
+        map_credit,
     )
     return replace(group, fingerprint=fingerprint_of(group))
 
@@ -205,7 +208,7 @@ def _weeks_entry(
 
 class GroupKey(NamedTuple):
     disease: str
-    kind: str
+    kind: PlaceKind
     country: str | None = None
 
 
@@ -226,6 +229,7 @@ class GroupJobs:
     def _groups(self) -> dict[GroupKey, Job[PlaceGroup]]:
         shapes = {area: job.result() if job else None for area, job in self._shapes.items()}
         places, addresses = self._site.dataset.places, self._site.addresses
+        maps = self._site.dataset.maps
         return {
             key: self._pool.submit(
                 group_of,
@@ -233,6 +237,7 @@ class GroupJobs:
                 places.get(key.country or ""),
                 {code: places[code].names for each in own if (code := each.place.parent)},
                 shapes[key[1:]],
+                maps.get((key.country or "", key.kind), PlaceMap()).credit,
                 addresses,
             )
             for key, own in self._members.items()
@@ -247,13 +252,9 @@ class GroupJobs:
     def result(self) -> PlaceGroups:
         return {key: job.result() for key, job in self._groups.items()}
 
-    def _submit_shapes(self, kind: str, country: str | None) -> Job[MapShapes | None] | None:
-        dataset = self._site.dataset
-        if kind == "state":
-            codes = sorted(code for code, each in dataset.places.items() if each.parent == country)
-            return self._pool.submit(_states, codes)
-        if kind == "district" and dataset.outlines:
-            return self._pool.submit(subdivision_shapes, dataset.outlines)
+    def _submit_shapes(self, kind: PlaceKind, country: str | None) -> Job[MapShapes | None] | None:
+        if found := self._site.dataset.maps.get((country or "", kind)):
+            return self._pool.submit(subdivision_shapes, found.outlines)
         return self._pool.submit(_world) if kind == "country" else None
 
 
@@ -276,8 +277,3 @@ def _world() -> MapShapes:
 
 def _europe() -> MapShapes:
     return europe_shapes(country_outlines())
-
-
-def _states(codes: list[str]) -> MapShapes | None:
-    found = outlines(codes)
-    return subdivision_shapes(found) if found else None

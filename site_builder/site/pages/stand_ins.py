@@ -57,7 +57,9 @@ def _place(region: PublishedRegion, gazetteer: Gazetteer) -> Place:
     if is_place_code(region.code):
         return gazetteer.place(region.code, name=region.name)
     names = {SOURCE_LANGUAGE: region.name}
-    return Place(region.code, "district" if region.code.isdigit() else "own", names)
+    return Place(
+        region.code, "district" if FEATURES.district_id.fullmatch(region.code) else "own", names
+    )
 
 
 def _own_pages(site: Site, lost: LostRegion) -> Iterator[Page]:

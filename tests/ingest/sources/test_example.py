@@ -7,7 +7,6 @@ from matplotlib.path import Path
 from site_builder.ingest.example.germany import OUTBREAK_DISTRICT
 from site_builder.ingest.example.surveillance import DISAGREEING_COUNTRY
 from site_builder.ingest.example.world import BACKLOGS_AND_CORRECTIONS, example_dataset
-from site_builder.ingest.sources.outlines import outlines
 from site_builder.methods.rt.run import MethodChoices, run_method
 from site_builder.model.results import Reason
 from site_builder.model.series import DAY, WEEKLY
@@ -90,9 +89,7 @@ def test_districts_tile_their_states(example):
     def covers(outline):
         return sum(Path(ring).contains_points(points) for ring in outline) % 2
 
-    for code, state in outlines(
-        each.parent for each in example.places.values() if each.kind == "district"
-    ).items():
+    for code, state in example.maps["DE", "state"].outlines.items():
         own = [each.code for each in example.places.values() if each.parent == code]
         assert (sum(covers(example.outlines[each]) for each in own) == covers(state)).all()
 

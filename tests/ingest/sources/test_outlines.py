@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 from matplotlib.path import Path
 
 from site_builder.ingest.sources.gazetteer import built_in_places
-from site_builder.ingest.sources.outlines import country_outlines, outlines, state_outlines
+from site_builder.ingest.sources.outlines import country_outlines, subdivision_outlines
 
 
 @pytest.fixture(scope="module")
@@ -46,15 +47,73 @@ def test_a_place_lies_in_its_country_alone(countries, code, point):
     ],
 )
 def test_a_place_lies_in_its_state_alone(code, point):
-    assert holders(state_outlines(), point) == [code]
+    assert holders(subdivision_outlines(), point) == [code]
 
 
 def test_every_state_has_an_outline():
-    assert Counter(code[:2] for code in state_outlines()) == {"DE": 16, "US": 56}
+    assert Counter(code[:2] for code in subdivision_outlines()) == {"DE": 16, "US": 56}
 
 
-def test_a_place_without_an_outline_is_left_out():
-    assert list(outlines(["US-CA", "Ward 7", "FR", "DE-BY"])) == ["US-CA", "FR", "DE-BY"]
+def test_a_map_has_every_declared_state_even_without_data(read):
+    dataset = read("cdc-influenza")
+    assert list(dataset.maps) == [("US", "state")]
+    assert len(dataset.outlines) == 51 > len(dataset.places)
+
+
+SQUARE = [[1, 1], [2, 1], [2, 2], [1, 2], [1, 1]]
+OWN_MAP = """
+[sources.cdc-influenza]
+companions = ["borders"]
+[sources.borders]
+name = "Survey"
+url = "https://example.org/borders.geojson"
+reader = "outlines"
+role = "outlines"
+closed = true
+within = "US"
+region_column = "fips"
+where = { level = 1 }
+map_credit = "© Survey"
+"""
+
+
+def feature(geometry, coordinates, **properties):
+    return {"geometry": {"type": geometry, "coordinates": coordinates}, "properties": properties}
+
+
+def test_a_geojson_file_named_in_toml_takes_the_place_of_the_shipped_map(read, files, configured):
+    features = [
+        feature("Polygon", [[[*point, 99] for point in SQUARE[:-1]]], fips=6.0, level=1),
+        feature("MultiPolygon", [[SQUARE], [SQUARE]], fips="06", level=1),
+        feature("Polygon", [SQUARE], fips="99", level=1),
+        feature("Polygon", [SQUARE], fips="13", level=2),
+        {"geometry": None, "properties": None},
+    ]
+    (files / "borders.geojson").write_text(json.dumps({"features": features}))
+    [found] = read("cdc-influenza", config=configured(OWN_MAP)).maps.values()
+    assert {code: [ring.tolist() for ring in rings] for code, rings in found.outlines.items()} == {
+        "US-CA": [SQUARE] * 3,
+        "99": [SQUARE],
+    }
+    assert found.credit.name == {"en": "© Survey"}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ([], "not GeoJSON with a collection of polygons"),
+        ([feature("Point", [1, 1], fips=6, level=1)], "not GeoJSON with a collection of polygons"),
+        ([feature("Polygon", [[[1, 1], [2]]], fips=6, level=1)], "not GeoJSON"),
+        ([feature("Polygon", [[[691e3, 5334e3]] * 4], fips=6, level=1)], "export it in WGS 84"),
+        ([feature("Polygon", [SQUARE], name="A", level=1)], "region_column one of level, name"),
+        ([feature("Polygon", [SQUARE], fips=6, level=2)], "that `where` asks for"),
+    ],
+)
+def test_a_faulty_geojson_file_is_named_and_costs_no_map(content, message, read, files, configured):
+    (files / "borders.geojson").write_text(json.dumps({"features": content}))
+    dataset = read("cdc-influenza", config=configured(OWN_MAP))
+    assert message in dataset.sources["borders"].problem
+    assert "US-CA" in dataset.outlines
 
 
 def test_every_code_names_a_country(countries):

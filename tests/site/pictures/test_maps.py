@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from site_builder.ingest.sources.outlines import country_outlines, state_outlines
+from site_builder.ingest.sources.outlines import country_outlines, subdivision_outlines
 from site_builder.site.pictures.maps import europe_shapes, subdivision_shapes, world_shapes
 
 
@@ -106,7 +106,9 @@ def test_the_real_districts_fit_into_a_page(reference_data):
 
 
 def states_of(country):
-    return {code: rings for code, rings in state_outlines().items() if code.startswith(country)}
+    return {
+        code: rings for code, rings in subdivision_outlines().items() if code.startswith(country)
+    }
 
 
 def test_europe_holds_its_far_islands_and_nothing_from_afar():
