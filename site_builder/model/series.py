@@ -103,6 +103,19 @@ class Adjustment:
     days: int = 1
 
 
+@dataclass(frozen=True)
+class HeldBack:
+    """A value so absurd that it is neither used nor shown.
+
+    It was a `rise` or a `fall` by about `factor`, or too high for its `population`, or a share of
+    more than the `whole`.
+    """
+
+    day: date
+    reason: Literal["rise", "fall", "population", "whole"]
+    factor: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Screening:
     """What screening made of a series. The arrays are by day, like its counts."""
@@ -168,6 +181,8 @@ class Series:
     holidays: str | None = None
     # Once screened, `counts` are corrected, and NaN where a report was set aside.
     screening: Screening | None = None
+    # Their days are NaN in `counts`.
+    held_back: tuple[HeldBack, ...] = ()
 
     @property
     def reported(self) -> Floats:
@@ -199,6 +214,7 @@ class Series:
             self._days(slice(length)),
             incomplete_days=max(self.incomplete_days - dropped, 0),
             ends_unfinished=self.ends_unfinished and not dropped,
+            held_back=tuple(each for each in self.held_back if each.day <= last),
         )
 
     def since(self, first: date) -> "Series":
@@ -231,6 +247,7 @@ class Series:
             tests=None,
             log_sd=None,
             screening=None,
+            held_back=tuple(each for each in self.held_back if each.day <= day),
             revisions=known,
             ends_unfinished=bool(dates[-1] > known.published[known.dates == dates[-1]].max()),
         )
