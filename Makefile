@@ -34,6 +34,8 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/mypy .github/scripts
 	$(BIN)/lint-imports
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --config .ci/deno.json
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno check --config .ci/deno.json --no-remote --quiet static/js
 	$(BIN)/actionlint
 	$(BIN)/zizmor --offline .github
 

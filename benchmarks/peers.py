@@ -1,15 +1,18 @@
-"""Other programs, and plain matplotlib, on the same work."""
+"""Other programs, and matplotlib, on the same work."""
 
 import io
 import shutil
 import subprocess
 import time
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import epyestim.covid19
 import numpy as np
 import pandas as pd
+from matplotlib import rc_context
+from matplotlib.dates import DateFormatter, YearLocator, date2num
 from matplotlib.figure import Figure
 
 from site_builder.model.results import Timeline
@@ -41,18 +44,30 @@ def epyestim_seconds(frame: pd.DataFrame) -> float:
     return time.perf_counter() - start
 
 
-def plain_figure_seconds(timeline: Timeline) -> float:
-    """The whole history the usual way: a new figure, a patch for each bar, saved twice."""
-    start = time.perf_counter()
-    days = np.datetime64(timeline.start) + np.arange(len(timeline.cases))
-    figure = Figure(figsize=(4.2, 4.4), layout="constrained")
+def matplotlib_pictures(timelines: Sequence[Timeline]) -> None:
+    """Each whole history as SVG and PNG, of our size.
+
+    One figure of fixed layout serves them all, the bars are one path, and text stays text.
+    """
+    figure = Figure(figsize=(4.2, 4.5))
     top, bottom = figure.subplots(2, sharex=True)
-    top.fill_between(days, timeline.daily_lower, timeline.daily_upper, alpha=0.2)
-    top.fill_between(days, timeline.lower, timeline.upper, alpha=0.3)
-    top.plot(days, timeline.r)
-    top.set_yscale("log")
-    reported = ~np.isnan(timeline.cases)
-    bottom.bar(days[reported], timeline.cases[reported])
-    for kind in ("svg", "png"):
-        figure.savefig(io.BytesIO(), format=kind, dpi=200)
-    return time.perf_counter() - start
+    top.set(yscale="log", ylim=(0.25, 4), title="Place")
+    top.set_yticks([0.25, 0.5, 1, 2, 4], ["0.25", "0.5", "1", "2", "4"])
+    top.minorticks_off()
+    bottom.xaxis.set_major_locator(YearLocator())
+    bottom.xaxis.set_major_formatter(DateFormatter("%Y"))
+    for each in timelines:
+        days = date2num(each.start) + np.arange(len(each.cases))
+        cases = np.nan_to_num(each.cases).clip(0)
+        drawn = [
+            top.fill_between(days, each.daily_lower, each.daily_upper, alpha=0.2, linewidth=0),
+            top.fill_between(days, each.lower, each.upper, alpha=0.3, linewidth=0),
+            *top.plot(days, each.r),
+            bottom.fill_between(days, cases, step="mid", linewidth=0),
+        ]
+        bottom.set(xlim=days[[0, -1]], ylim=(0, cases.max() + 1))
+        with rc_context({"svg.fonttype": "none"}):
+            for kind in ("svg", "png"):
+                figure.savefig(io.BytesIO(), format=kind, dpi=200)
+        for artist in drawn:
+            artist.remove()

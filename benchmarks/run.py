@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import peers
-from costs import best_of
+from costs import best_of, processor_seconds
 from processes import cost_of_build, seconds_of
 
 import site_builder
@@ -85,10 +85,15 @@ def plots(bench: Bench) -> Figures:
     covid = built_in_config().diseases["covid-19"].as_disease("covid-19")
     timelines = [timeline_of(trend_estimates([one], covid), names) for one in bench.series[::25]]
     captions = {Language("en"): "Place"}
-    plain = np.mean([peers.plain_figure_seconds(each) for each in timelines])
-    ours = best_of(lambda: [region_pictures(t, [], "history", captions, False) for t in timelines])
-    each = ours / len(timelines)
-    yield "a plot as SVG and PNG", f"{each:.3f} s; plain {plain:.2f} s, {plain / each:.0f} times"
+    ours, theirs = (
+        processor_seconds(work) / len(timelines)
+        for work in (
+            lambda: [region_pictures(t, [], "history", captions, False) for t in timelines],
+            lambda: peers.matplotlib_pictures(timelines),
+        )
+    )
+    figures = f"{ours:.4f} s; matplotlib {theirs:.3f} s, {theirs / ours:.0f} times"
+    yield "a picture as SVG and PNG, processor time", figures
 
 
 def districts(bench: Bench) -> Figures:

@@ -19,6 +19,7 @@ class StudyFocus(BaseModel):
     table_regions: list[str]
     outbreak_day: date
     outbreak_period: tuple[date, date]
+    first_methods: list[str]
 
 
 class OfficialR(BaseModel):

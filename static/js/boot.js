@@ -14,7 +14,7 @@
     root.classList.add("js");
     const main = document.createElement("script");
     main.type = "module";
-    main.src = new URL("main.js", document.currentScript.src);
+    main.src = document.currentScript.getAttribute("src").replace(/boot\.js$/, "main.js");
     document.head.append(main);
   }
 }

@@ -1,13 +1,13 @@
 // A choice among buttons that is kept in the address.
 export function remember(name, value) {
-  const url = new URL(location);
+  const url = new URL(location.href);
   if (value) url.searchParams.set(name, value);
   else url.searchParams.delete(name);
   history.replaceState(null, "", url);
 }
 
 /** The buttons have `data-<name>`, and the holder gets that of the chosen one. */
-export function attachChoice(holder, name, onChoose = () => {}) {
+export function attachChoice(holder, name, onChoose = (_index) => {}) {
   const buttons = [...holder.querySelectorAll(`button[data-${name}]`)];
   const choose = (chosen) => {
     holder.dataset[name] = chosen.dataset[name];

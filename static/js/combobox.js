@@ -5,7 +5,7 @@ function element(tag, properties) {
   return Object.assign(document.createElement(tag), properties);
 }
 
-export function attachCombobox(input, { search, label, hint = () => "", onPick }) {
+export function attachCombobox(input, { search, label, hint, onPick }) {
   const id = `suggestions-${++count}`;
   const list = element("ul", { id, className: "suggestions", role: "listbox", hidden: true });
   const status = element("p", { className: "suggestions-status", role: "status" });

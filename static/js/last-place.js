@@ -1,7 +1,7 @@
 // The place that was opened last. It stays in the browser.
 const { dataset, lang } = document.documentElement;
 // Several sites may share a host.
-const KEY = `place:${new URL(dataset.root, location).pathname}`;
+const KEY = `place:${new URL(dataset.root, location.href).pathname}`;
 
 export function rememberPlace(heading) {
   try {

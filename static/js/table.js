@@ -9,7 +9,7 @@ function compare(column, direction) {
     if (column === 0) return direction * collator.compare(x.textContent.trim(), y.textContent.trim());
     const [p, q] = [x.dataset.value, y.dataset.value];
     // Rows without a number stay at the end in either direction.
-    return p && q ? direction * (p - q) : !p - !q;
+    return p && q ? direction * (Number(p) - Number(q)) : Number(!p) - Number(!q);
   };
 }
 

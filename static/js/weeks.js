@@ -1,6 +1,5 @@
 // A map's past weeks, worded as the page words its newest one.
-const { lang } = document.documentElement;
-const locale = lang === "en" ? "en-GB" : lang;
+const { locale } = document.documentElement.dataset;
 const longDate = new Intl.DateTimeFormat(locale, { dateStyle: "long", timeZone: "UTC" });
 const shortDate = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeZone: "UTC" });
 const decimals = [0, 1, 2].map(

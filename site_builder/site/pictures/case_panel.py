@@ -21,6 +21,9 @@ from site_builder.site.pictures.marks import Box, Label, Mark, Polylines, Shape,
 _MOST_BARS = 400
 # A bar of some size that is so many times its seven neighbours on each side is a dump.
 _SPIKE_RATIO, _SMALLEST_SPIKE, _NEIGHBOURS = 4, 30, 7
+# Narrower bars touch each other.
+_NARROWEST_SEPARATE_BAR = 3
+_CROSS_SPACING = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +64,101 @@ def bars_of(shown: Timeline, averaged: bool) -> Bars:
     elif (placeholders := _placeholders(shown)).any():
         bars = _reports(shown, placeholders)
     return replace(bars, ceiling=_ceiling(bars, shown), gaps=_gaps(bars, shown))
+
+
+def name(signal: Signal, bars: Bars, language: Language) -> str:
+    words = quantity(signal, language, bars.weekly)
+    if bars.weekly or bars.averaged == 1:
+        return words
+    means = language.gettext("%(quantity)s, %(days)s-day means")
+    return means % {"quantity": words, "days": bars.averaged}
+
+
+def ticks(signal: Signal, bars: Bars) -> list[float]:
+    return axes.linear_ticks(0, bars.ceiling, 5, least_step=0 if signal.is_rate else 1)
+
+
+def keys(shown: Timeline, bars: Bars) -> list[Key]:
+    kinds = {one.kind for one in shown.adjustments}
+    candidates = {
+        Key(N_("Late report, spread"), "rug", theme.ADJUSTED): "spread" in kinds,
+        Key(N_("Backlog"), "diamond", theme.ADJUSTED): "backlog" in kinds,
+        Key(N_("Correction"), "down", theme.ADJUSTED): _corrections(shown).size,
+        Key(N_("New way of counting"), "dot", theme.ADJUSTED): "step" in kinds,
+    }
+    return [*bar_keys(bars, len(shown.cases)), *(k for k, drawn in candidates.items() if drawn)]
+
+
+def bar_keys(bars: Bars, days: int) -> list[Key]:
+    # Among years of bars, a few pale days cannot be seen.
+    pale_share = (bars.stops - bars.starts)[bars.incomplete & ~bars.nowcast].sum() / days
+    candidates = {
+        Key(N_("Still expected, 95% interval"), "rest", theme.INCOMPLETE, 1): bars.nowcast.any(),
+        Key(N_("Imported"), "area", theme.MUTED, 1): bars.imported.any(),
+        Key(N_("Incomplete"), "area", theme.INCOMPLETE, 1): pale_share > 0.005,
+        Key(N_("No report"), "cross", theme.MUTED): bars.gaps,
+        Key(N_("Bar cut off"), "up", theme.MUTED): bars.cut_off.any(),
+    }
+    return [key for key, drawn in candidates.items() if drawn]
+
+
+def shapes(shown: Timeline, bars: Bars, calendar: Calendar, y: AxisScale, box: Box) -> list[Shape]:
+    drawn = bar_shapes(bars, calendar, y, box)
+    if not shown.adjustments and not (shown.cases < 0).any():
+        return drawn
+    tops = np.append(_tops(bars.heights, y, box), box.bottom)
+
+    def above_bars(days: Floats) -> tuple[Floats, Floats]:
+        # One mark stands for all that it would hide.
+        days = days[np.unique(calendar(days) // 7, return_index=True)[1]] if days.size else days
+        heights = tops[bars.stops.searchsorted(days, side="right")]
+        return calendar(days + 0.5), np.where(heights > box.top, heights - 5, box.top + 6)
+
+    x, above = above_bars(_corrections(shown))
+    return [
+        *drawn,
+        _rug(shown, calendar, box),
+        Shape(marks.diamonds(*above_bars(_days_of(shown, "backlog"))), theme.ADJUSTED),
+        Shape(marks.triangles(x, above + 3, -5), theme.ADJUSTED),
+        Shape(marks.dots(*above_bars(_days_of(shown, "step"))), theme.ADJUSTED, 5),
+    ]
+
+
+def bar_shapes(bars: Bars, calendar: Calendar, y: AxisScale, box: Box) -> list[Shape]:
+    left, right, top = calendar(bars.starts), calendar(bars.stops), _tops(bars.heights, y, box)
+    pale = bars.incomplete & ~bars.nowcast
+    # The baseline runs only under days with a report, which tells a zero from a gap.
+    reported = Shape(_stretches(left, right, box.bottom), theme.BARS, 1.5, crisp=True)
+    cut_off = marks.triangles((left + right)[bars.cut_off] / 2, box.top - 6, 6)
+    imported = _tops(bars.imported, y, box)
+    rest, interval = _expected(bars, left, right, y, box)
+    return [
+        *rest,
+        *_filled(left, right, top, box.bottom, ~pale, theme.BARS),
+        *_filled(left, right, top, box.bottom, pale, theme.INCOMPLETE),
+        _caps(left[pale], right[pale], top[pale]),
+        *_filled(left, right, imported, box.bottom, bars.imported > 0, theme.MUTED),
+        *interval,
+        reported,
+        Shape(cut_off, theme.MUTED),
+        *_crosses(bars, calendar, box.bottom - 4),
+    ]
+
+
+def notes(bars: Bars, calendar: Calendar, box: Box, language: Language) -> list[Mark]:
+    """Why the panel is empty, or how high a bar that is cut off would be."""
+    if bars.cut_off.any():
+        highest = bars.heights.argmax()
+        words = axes.rough_text(bars.heights[highest], language)
+        x = float(calendar((bars.starts[highest] + bars.stops[highest]) / 2))
+        if x + 7 + text.width(words, 11) < box.right:
+            return [Label(words, x + 7, box.top + 1, size=11)]
+        return [Label(words, x - 7, box.top + 1, "right", size=11)]
+    if bars.heights.any() or bars.nowcast.any():
+        return []
+    _ = language.gettext
+    words = _("Every report was zero") if bars.heights.size else _("No report in this period")
+    return [Label(words, (box.left + box.right) / 2, (box.top + box.bottom) / 2, "center", size=13)]
 
 
 def _gaps(bars: Bars, shown: Timeline) -> tuple[slice, ...]:
@@ -157,48 +255,9 @@ def _spikes(heights: Floats) -> Flags:
     return np.asarray((heights > _SPIKE_RATIO * around) & (heights >= _SMALLEST_SPIKE))
 
 
-# Narrower bars touch each other.
-_NARROWEST_SEPARATE_BAR = 3
-_CROSS_SPACING = 8
-
-
-def bar_keys(bars: Bars, days: int) -> list[Key]:
-    # Among years of bars, a few pale days cannot be seen.
-    pale_share = (bars.stops - bars.starts)[bars.incomplete & ~bars.nowcast].sum() / days
-    candidates = {
-        Key(N_("Still expected, 95% interval"), "rest", theme.INCOMPLETE, 1): bars.nowcast.any(),
-        Key(N_("Imported"), "area", theme.MUTED, 1): bars.imported.any(),
-        Key(N_("Incomplete"), "area", theme.INCOMPLETE, 1): pale_share > 0.005,
-        Key(N_("No report"), "cross", theme.MUTED): bars.gaps,
-        Key(N_("Bar cut off"), "up", theme.MUTED): bars.cut_off.any(),
-    }
-    return [key for key, drawn in candidates.items() if drawn]
-
-
 def _tops(heights: Floats, y: AxisScale, box: Box) -> Floats:
     """The smallest value still shows."""
     return np.where(heights > 0, y(heights).clip(box.top, box.bottom - 1), box.bottom)
-
-
-def bar_shapes(bars: Bars, calendar: Calendar, y: AxisScale, box: Box) -> list[Shape]:
-    left, right, top = calendar(bars.starts), calendar(bars.stops), _tops(bars.heights, y, box)
-    pale = bars.incomplete & ~bars.nowcast
-    # The baseline runs only under days with a report, which tells a zero from a gap.
-    reported = Shape(_stretches(left, right, box.bottom), theme.BARS, 1.5, crisp=True)
-    cut_off = marks.triangles((left + right)[bars.cut_off] / 2, box.top - 6, 6)
-    imported = _tops(bars.imported, y, box)
-    rest, interval = _expected(bars, left, right, y, box)
-    return [
-        *rest,
-        *_filled(left, right, top, box.bottom, ~pale, theme.BARS),
-        *_filled(left, right, top, box.bottom, pale, theme.INCOMPLETE),
-        _caps(left[pale], right[pale], top[pale]),
-        *_filled(left, right, imported, box.bottom, bars.imported > 0, theme.MUTED),
-        *interval,
-        reported,
-        Shape(cut_off, theme.MUTED),
-        *_crosses(bars, calendar, box.bottom - 4),
-    ]
 
 
 def _filled(
@@ -275,51 +334,6 @@ def _stretches(left: Floats, right: Floats, y: float) -> Polylines:
     )
 
 
-def name(signal: Signal, bars: Bars, language: Language) -> str:
-    words = quantity(signal, language, bars.weekly)
-    if bars.weekly or bars.averaged == 1:
-        return words
-    means = language.gettext("%(quantity)s, %(days)s-day means")
-    return means % {"quantity": words, "days": bars.averaged}
-
-
-def ticks(signal: Signal, bars: Bars) -> list[float]:
-    return axes.linear_ticks(0, bars.ceiling, 5, least_step=0 if signal.is_rate else 1)
-
-
-def keys(shown: Timeline, bars: Bars) -> list[Key]:
-    kinds = {one.kind for one in shown.adjustments}
-    candidates = {
-        Key(N_("Late report, spread"), "rug", theme.ADJUSTED): "spread" in kinds,
-        Key(N_("Backlog"), "diamond", theme.ADJUSTED): "backlog" in kinds,
-        Key(N_("Correction"), "down", theme.ADJUSTED): _corrections(shown).size,
-        Key(N_("New way of counting"), "dot", theme.ADJUSTED): "step" in kinds,
-    }
-    return [*bar_keys(bars, len(shown.cases)), *(k for k, drawn in candidates.items() if drawn)]
-
-
-def shapes(shown: Timeline, bars: Bars, calendar: Calendar, y: AxisScale, box: Box) -> list[Shape]:
-    drawn = bar_shapes(bars, calendar, y, box)
-    if not shown.adjustments and not (shown.cases < 0).any():
-        return drawn
-    tops = np.append(_tops(bars.heights, y, box), box.bottom)
-
-    def above_bars(days: Floats) -> tuple[Floats, Floats]:
-        # One mark stands for all that it would hide.
-        days = days[np.unique(calendar(days) // 7, return_index=True)[1]] if days.size else days
-        heights = tops[bars.stops.searchsorted(days, side="right")]
-        return calendar(days + 0.5), np.where(heights > box.top, heights - 5, box.top + 6)
-
-    x, above = above_bars(_corrections(shown))
-    return [
-        *drawn,
-        _rug(shown, calendar, box),
-        Shape(marks.diamonds(*above_bars(_days_of(shown, "backlog"))), theme.ADJUSTED),
-        Shape(marks.triangles(x, above + 3, -5), theme.ADJUSTED),
-        Shape(marks.dots(*above_bars(_days_of(shown, "step"))), theme.ADJUSTED, 5),
-    ]
-
-
 def _days_of(shown: Timeline, *kinds: AdjustmentKind) -> Floats:
     days = [(one.day - shown.start).days for one in shown.adjustments if one.kind in kinds]
     return np.array(sorted(days), dtype=float)
@@ -340,19 +354,3 @@ def _rug(shown: Timeline, calendar: Calendar, box: Box) -> Shape:
     edges = calendar([(run.start, run.stop) for run in marks.runs(spread)]).reshape(-1, 2)
     rug = _stretches(edges[:, 0] - 0.4, edges[:, 1] + 0.4, box.bottom + 2.5)
     return Shape(rug, theme.ADJUSTED, 1.2, crisp=True)
-
-
-def notes(bars: Bars, calendar: Calendar, box: Box, language: Language) -> list[Mark]:
-    """Why the panel is empty, or how high a bar that is cut off would be."""
-    if bars.cut_off.any():
-        highest = bars.heights.argmax()
-        words = axes.rough_text(bars.heights[highest], language)
-        x = float(calendar((bars.starts[highest] + bars.stops[highest]) / 2))
-        if x + 7 + text.width(words, 11) < box.right:
-            return [Label(words, x + 7, box.top + 1, size=11)]
-        return [Label(words, x - 7, box.top + 1, "right", size=11)]
-    if bars.heights.any() or bars.nowcast.any():
-        return []
-    _ = language.gettext
-    words = _("Every report was zero") if bars.heights.size else _("No report in this period")
-    return [Label(words, (box.left + box.right) / 2, (box.top + box.bottom) / 2, "center", size=13)]

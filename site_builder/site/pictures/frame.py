@@ -13,6 +13,13 @@ from site_builder.site.pictures import marks, text, theme
 from site_builder.site.pictures.marks import Label, Mark, Shape
 
 _FOOTER_SIZE, _FOOTER_ROW = 11, 13
+Symbol = Literal[
+    "line", "dashed", "area", "dot", "whisker", "up", "down", "diamond", "rug", "cross", "rest"
+]
+LEGEND_ROW = 16
+_LEGEND_SIZE = 12
+_SWATCH, _SWATCH_GAP, _KEY_GAP = 14, 4, 11
+_POINT_SYMBOLS = ("dot", "whisker", "up", "down", "diamond", "cross")
 
 
 def title(
@@ -87,16 +94,6 @@ class Footer:
             return ""
         day = language.date(self.last, "medium")
         return language.gettext("Data up to %(date)s") % {"date": day}
-
-
-Symbol = Literal[
-    "line", "dashed", "area", "dot", "whisker", "up", "down", "diamond", "rug", "cross", "rest"
-]
-
-LEGEND_ROW = 16
-_LEGEND_SIZE = 12
-_SWATCH, _SWATCH_GAP, _KEY_GAP = 14, 4, 11
-_POINT_SYMBOLS = ("dot", "whisker", "up", "down", "diamond", "cross")
 
 
 @dataclass(frozen=True)

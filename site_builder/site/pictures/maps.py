@@ -10,8 +10,134 @@ import numpy as np
 from site_builder.model.dataset import Outline
 from site_builder.model.series import Flags, Floats, Integers
 
+# Rounding to a grid this much finer than the map's tells which points two outlines share.
+FINE_GRID = 64
+Outlines = Mapping[str, Outline]
+MARGIN = 8
+_LAYOUT = tomllib.loads(Path(__file__).with_name("maps.toml").read_text(encoding="utf-8"))
 
-def equal_earth(ring: Floats, meridian: float) -> Floats:
+
+@dataclass(frozen=True)
+class MapShapes:
+    """Paths for `viewBox="0 0 width height"` and `fill-rule="evenodd"`.
+
+    A place that is too small to see or tap has a dot, and a path too if anything is left of it.
+    """
+
+    width: int
+    height: int
+    paths: dict[str, str]
+    dots: dict[str, tuple[int, int]]
+
+
+def world_shapes(countries: Outlines) -> MapShapes:
+    world, width = _LAYOUT["world"], 1200
+    projected = {
+        code: tuple(_equal_earth(ring, world["meridian"]) for ring in rings)
+        for code, rings in countries.items()
+        if code not in world["without"]
+    }
+    return _shapes(*_fitted(projected, width), width, least_detail=3, least_place=7.5)
+
+
+def europe_shapes(countries: Outlines) -> MapShapes:
+    """Of all countries, what lies within the frame of Europe."""
+    frame, width = _LAYOUT["europe"], 700
+    corner, far = _azimuthal(np.array([frame["north_west"], frame["south_east"]]), frame["centre"])
+    scale = width / (far[0] - corner[0])
+    size = np.round((far - corner) * scale)
+    framed = {
+        code: _within(
+            [(_azimuthal(ring, frame["centre"]) - corner) * scale for ring in rings], size
+        )
+        for code, rings in countries.items()
+    }
+    return _shapes(framed, int(size[1]), width, least_detail=4, least_place=30)
+
+
+def subdivision_shapes(subdivisions: Outlines) -> MapShapes:
+    """The states or districts of one country. Those that lie far off become insets."""
+    width, insets = 1000, _LAYOUT["insets"]
+    mainland = {code: rings for code, rings in subdivisions.items() if code not in insets}
+    placed, height = _fitted(_projected(mainland or subdivisions), width)
+    for code in subdivisions:
+        if code not in placed:
+            placed[code] = _inset(subdivisions[code], insets[code])
+            height = max(height, insets[code][3] + MARGIN)
+    return _shapes(placed, height, width, least_detail=9, least_place=40)
+
+
+def _projected(outlines: Outlines) -> dict[str, Outline]:
+    every = _rings(outlines)
+    centre = _middle(every) if every else (0, 0)
+    return {code: tuple(_azimuthal(r, centre) for r in rings) for code, rings in outlines.items()}
+
+
+def _rings(outlines: Outlines) -> list[Floats]:
+    return [ring for outline in outlines.values() for ring in outline if len(ring)]
+
+
+def _fitted(outlines: Outlines, width: int) -> tuple[dict[str, Outline], int]:
+    """Scaled to fill the width, or twice that in height; and the map's height."""
+    if not (every := _rings(outlines)):
+        return dict(outlines), 2 * MARGIN
+    points = np.concatenate(every)
+    corner, extent = points.min(axis=0), np.ptp(points, axis=0)
+    scale = (width - 2 * MARGIN) / max(extent[0], extent[1] / 2, 1e-9)
+    offset = np.array([(width - scale * extent[0]) / 2, MARGIN]) - corner * scale
+    moved = {code: tuple(r * scale + offset for r in rings) for code, rings in outlines.items()}
+    return moved, round(scale * extent[1]) + 2 * MARGIN
+
+
+def _inset(outline: Outline, box: Sequence[int]) -> Outline:
+    """Upright, and as large as fits into the box."""
+    rings = [_azimuthal(ring, _middle(outline)) for ring in outline]
+    near, far = np.reshape(box, (2, 2))
+    scale = ((far - near) / np.ptp(np.concatenate(rings), axis=0)).min()
+    return tuple((ring - _middle(rings)) * scale + (near + far) / 2 for ring in rings)
+
+
+def _within(rings: list[Floats], size: Floats) -> Outline:
+    """The rings that reach into the frame. What lies outside is pressed onto its edge."""
+    shown = (ring for ring in rings if ((ring > 0) & (ring < size)).all(axis=1).any())
+    return tuple(np.clip(ring, 0, size) for ring in shown)
+
+
+def _shapes(
+    outlines: Outlines, height: int, width: int, least_detail: float, least_place: float
+) -> MapShapes:
+    """`least_detail` and `least_place` are areas in the map's units."""
+    codes = [code for code, rings in outlines.items() for ring in rings if len(ring)]
+    rings = _rings(outlines)
+    paths: dict[str, str] = {}
+    for code, ring in zip(codes, _simplified(rings, least_detail) if rings else [], strict=True):
+        if path := _path(ring):
+            paths[code] = paths.get(code, "") + path
+    largest = {code: max(outlines[code], key=_area) for code in dict.fromkeys(codes)}
+    dots = {
+        code: (round(ring[:, 0].mean()), round(ring[:, 1].mean()))
+        for code, ring in largest.items()
+        if _area(ring) < least_place or code not in paths
+    }
+    return MapShapes(width, height, paths, dots)
+
+
+def _area(ring: Floats) -> float:
+    return abs(float(ring[:-1, 0] @ ring[1:, 1] - ring[1:, 0] @ ring[:-1, 1])) / 2
+
+
+def _path(ring: Floats) -> str:
+    """Whole-number steps from the first point, or nothing if they enclose nothing."""
+    corners = np.round(ring).astype(np.int64)
+    steps = np.diff(corners, axis=0)
+    steps = steps[steps.any(axis=1)]
+    if len(steps) < 2:
+        return ""
+    numbers = " ".join(map(str, steps.ravel().tolist())).replace(" -", "-")
+    return f"M{corners[0, 0]} {corners[0, 1]}l{numbers}z"
+
+
+def _equal_earth(ring: Floats, meridian: float) -> Floats:
     """Šavrič, Patterson and Jenny (2018). A ring stays whole, on the side where most of it is."""
     east = ring[:, 0] - meridian
     east = np.radians(east - 360 * np.round(east.mean() / 360))
@@ -22,7 +148,7 @@ def equal_earth(ring: Floats, meridian: float) -> Floats:
     return np.column_stack([2 / np.sqrt(3) * east * np.cos(theta) / slope, -north])
 
 
-def azimuthal(ring: Floats, centre: Sequence[float]) -> Floats:
+def _azimuthal(ring: Floats, centre: Sequence[float]) -> Floats:
     """Lambert's, in radii of the earth. It is true to shape around its centre."""
     east, north = np.radians(ring[:, 0] - centre[0]), np.radians(ring[:, 1])
     sine, cosine = np.sin(np.radians(centre[1])), np.cos(np.radians(centre[1]))
@@ -32,16 +158,12 @@ def azimuthal(ring: Floats, centre: Sequence[float]) -> Floats:
     return np.column_stack([stretch * np.cos(north) * np.sin(east), -stretch * up])
 
 
-def middle(rings: Iterable[Floats]) -> list[float]:
+def _middle(rings: Iterable[Floats]) -> list[float]:
     points = np.concatenate(list(rings))
     return list((points.min(axis=0) + points.max(axis=0)) / 2)
 
 
-# Rounding to a grid this much finer than the map's tells which points two outlines share.
-FINE_GRID = 64
-
-
-def simplified(rings: list[Floats], least_area: float) -> list[Floats]:
+def _simplified(rings: list[Floats], least_area: float) -> list[Floats]:
     """Visvalingam's method on all rings at once. The rings come back open, and maybe empty.
 
     Whether a point goes depends only on it and its two neighbours, and points where borders meet
@@ -81,127 +203,3 @@ def _junctions(ids: Integers, ring_of: Integers, count: int) -> Flags:
     """The points that are joined to more than two others."""
     links = np.unique([ids * count + ids[side] for side in _neighbours(ring_of)])
     return np.bincount(links // count, minlength=count) > 2
-
-
-Outlines = Mapping[str, Outline]
-
-MARGIN = 8
-_LAYOUT = tomllib.loads(Path(__file__).with_name("maps.toml").read_text(encoding="utf-8"))
-
-
-@dataclass(frozen=True)
-class MapShapes:
-    """Paths for `viewBox="0 0 width height"` and `fill-rule="evenodd"`.
-
-    A place that is too small to see or tap has a dot, and a path too if anything is left of it.
-    """
-
-    width: int
-    height: int
-    paths: dict[str, str]
-    dots: dict[str, tuple[int, int]]
-
-
-def world_shapes(countries: Outlines) -> MapShapes:
-    world, width = _LAYOUT["world"], 1200
-    projected = {
-        code: tuple(equal_earth(ring, world["meridian"]) for ring in rings)
-        for code, rings in countries.items()
-        if code not in world["without"]
-    }
-    return _shapes(*_fitted(projected, width), width, least_detail=3, least_place=7.5)
-
-
-def europe_shapes(countries: Outlines) -> MapShapes:
-    """Of all countries, what lies within the frame of Europe."""
-    frame, width = _LAYOUT["europe"], 700
-    corner, far = azimuthal(np.array([frame["north_west"], frame["south_east"]]), frame["centre"])
-    scale = width / (far[0] - corner[0])
-    size = np.round((far - corner) * scale)
-    framed = {
-        code: _within([(azimuthal(ring, frame["centre"]) - corner) * scale for ring in rings], size)
-        for code, rings in countries.items()
-    }
-    return _shapes(framed, int(size[1]), width, least_detail=4, least_place=30)
-
-
-def subdivision_shapes(subdivisions: Outlines) -> MapShapes:
-    """The states or districts of one country. Those that lie far off become insets."""
-    width, insets = 1000, _LAYOUT["insets"]
-    mainland = {code: rings for code, rings in subdivisions.items() if code not in insets}
-    placed, height = _fitted(_projected(mainland or subdivisions), width)
-    for code in subdivisions:
-        if code not in placed:
-            placed[code] = _inset(subdivisions[code], insets[code])
-            height = max(height, insets[code][3] + MARGIN)
-    return _shapes(placed, height, width, least_detail=9, least_place=40)
-
-
-def _projected(outlines: Outlines) -> dict[str, Outline]:
-    every = _rings(outlines)
-    centre = middle(every) if every else (0, 0)
-    return {code: tuple(azimuthal(r, centre) for r in rings) for code, rings in outlines.items()}
-
-
-def _rings(outlines: Outlines) -> list[Floats]:
-    return [ring for outline in outlines.values() for ring in outline if len(ring)]
-
-
-def _fitted(outlines: Outlines, width: int) -> tuple[dict[str, Outline], int]:
-    """Scaled to fill the width, or twice that in height; and the map's height."""
-    if not (every := _rings(outlines)):
-        return dict(outlines), 2 * MARGIN
-    points = np.concatenate(every)
-    corner, extent = points.min(axis=0), np.ptp(points, axis=0)
-    scale = (width - 2 * MARGIN) / max(extent[0], extent[1] / 2, 1e-9)
-    offset = np.array([(width - scale * extent[0]) / 2, MARGIN]) - corner * scale
-    moved = {code: tuple(r * scale + offset for r in rings) for code, rings in outlines.items()}
-    return moved, round(scale * extent[1]) + 2 * MARGIN
-
-
-def _inset(outline: Outline, box: Sequence[int]) -> Outline:
-    """Upright, and as large as fits into the box."""
-    rings = [azimuthal(ring, middle(outline)) for ring in outline]
-    near, far = np.reshape(box, (2, 2))
-    scale = ((far - near) / np.ptp(np.concatenate(rings), axis=0)).min()
-    return tuple((ring - middle(rings)) * scale + (near + far) / 2 for ring in rings)
-
-
-def _within(rings: list[Floats], size: Floats) -> Outline:
-    """The rings that reach into the frame. What lies outside is pressed onto its edge."""
-    shown = (ring for ring in rings if ((ring > 0) & (ring < size)).all(axis=1).any())
-    return tuple(np.clip(ring, 0, size) for ring in shown)
-
-
-def _shapes(
-    outlines: Outlines, height: int, width: int, least_detail: float, least_place: float
-) -> MapShapes:
-    """`least_detail` and `least_place` are areas in the map's units."""
-    codes = [code for code, rings in outlines.items() for ring in rings if len(ring)]
-    rings = _rings(outlines)
-    paths: dict[str, str] = {}
-    for code, ring in zip(codes, simplified(rings, least_detail) if rings else [], strict=True):
-        if path := _path(ring):
-            paths[code] = paths.get(code, "") + path
-    largest = {code: max(outlines[code], key=_area) for code in dict.fromkeys(codes)}
-    dots = {
-        code: (round(ring[:, 0].mean()), round(ring[:, 1].mean()))
-        for code, ring in largest.items()
-        if _area(ring) < least_place or code not in paths
-    }
-    return MapShapes(width, height, paths, dots)
-
-
-def _area(ring: Floats) -> float:
-    return abs(float(ring[:-1, 0] @ ring[1:, 1] - ring[1:, 0] @ ring[:-1, 1])) / 2
-
-
-def _path(ring: Floats) -> str:
-    """Whole-number steps from the first point, or nothing if they enclose nothing."""
-    corners = np.round(ring).astype(np.int64)
-    steps = np.diff(corners, axis=0)
-    steps = steps[steps.any(axis=1)]
-    if len(steps) < 2:
-        return ""
-    numbers = " ".join(map(str, steps.ravel().tolist())).replace(" -", "-")
-    return f"M{corners[0, 0]} {corners[0, 1]}l{numbers}z"

@@ -16,6 +16,14 @@ Align = Literal["left", "center", "right"]
 DASHED = (4.0, 3.0)
 # Half the length of the stroke whose round ends make a dot.
 _SPECK = 0.1
+# In SVG units. With 12-unit text, one size reads both on a phone and in a desktop column.
+REGION_WIDTH, REGION_HEIGHT = 400, 430
+FORECAST_WIDTH, FORECAST_HEIGHT = 340, 300
+LINE_WIDTH, LINE_HEIGHT = 400, 320
+SMALL_LINE_WIDTH, SMALL_LINE_HEIGHT = 300, 220
+# The blank edge of a picture that stands alone.
+MARGIN = 10
+PIXELS_PER_UNIT = 2
 
 
 @dataclass(frozen=True)
@@ -80,6 +88,31 @@ class Label:
 
 
 Mark = Shape | Label
+
+
+@dataclass(frozen=True)
+class Drawing:
+    size: tuple[int, int]
+    marks: Sequence[Mark]
+    language: Language
+
+
+@dataclass(frozen=True)
+class Layers:
+    """One figure in several languages: each one's `own` marks lie on top of the `shared` ones."""
+
+    size: tuple[int, int]
+    shared: Sequence[Mark]
+    own: Mapping[Language, Sequence[Mark]]
+
+    def drawing(self, language: Language) -> Drawing:
+        return Drawing(self.size, [*self.shared, *self.own[language]], language)
+
+
+@dataclass(frozen=True)
+class Picture:
+    svg: bytes
+    png: bytes | None = None
 
 
 def runs(flags: Flags) -> list[slice]:
@@ -173,38 +206,3 @@ def bin_means(values: Floats, size: int) -> Floats:
     counts = known @ ones
     means: Floats = np.where(known, rows, 0) @ ones / np.where(counts > 0, counts, np.nan)
     return means
-
-
-# In SVG units. With 12-unit text, one size reads both on a phone and in a desktop column.
-REGION_WIDTH, REGION_HEIGHT = 400, 430
-FORECAST_WIDTH, FORECAST_HEIGHT = 340, 300
-LINE_WIDTH, LINE_HEIGHT = 400, 320
-SMALL_LINE_WIDTH, SMALL_LINE_HEIGHT = 300, 220
-# The blank edge of a picture that stands alone.
-MARGIN = 10
-PIXELS_PER_UNIT = 2
-
-
-@dataclass(frozen=True)
-class Drawing:
-    size: tuple[int, int]
-    marks: Sequence[Mark]
-    language: Language
-
-
-@dataclass(frozen=True)
-class Layers:
-    """One figure in several languages: each one's `own` marks lie on top of the `shared` ones."""
-
-    size: tuple[int, int]
-    shared: Sequence[Mark]
-    own: Mapping[Language, Sequence[Mark]]
-
-    def drawing(self, language: Language) -> Drawing:
-        return Drawing(self.size, [*self.shared, *self.own[language]], language)
-
-
-@dataclass(frozen=True)
-class Picture:
-    svg: bytes
-    png: bytes | None = None

@@ -1,4 +1,7 @@
-"""Paints marks straight in a palette of sixteen colours, and saves them at four bits a pixel."""
+"""Paints marks straight in a palette of sixteen colours, and saves them at four bits a pixel.
+
+Painting in full colour and reducing it afterwards takes several times as long.
+"""
 
 import functools
 import math
@@ -24,103 +27,24 @@ from site_builder.site.pictures.marks import (
     Shape,
 )
 
-# Smooth edges are most of a PNG's bytes, so there is only this one shade between none and all.
-
 _ANCHORS = {"left": "ls", "center": "ms", "right": "rs"}
 # Symbols are drawn so much finer than the pixels, and discs are placed so finely.
 _FINE = 4
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_BITS, _INDEXED_COLOUR, _UP_FILTER = 4, 3, 2
+# Each pixel is the number of its colour in the palette.
+Canvas = NDArray[np.uint8]
+_PALETTE = np.array([ImageColor.getrgb(colour) for colour in theme.PNG_COLOURS], dtype=np.uint8)
 
 
 class Ink(NamedTuple):
-    """Each pixel is numbered row × stride + column, where stride is the picture's width."""
+    """Each pixel is numbered row × stride + column, where stride is the picture's width.
+
+    Smooth edges are most of a PNG's bytes, so there is only one shade between none and all.
+    """
 
     half: Integers
     whole: Integers
-
-
-@functools.lru_cache(maxsize=2048)
-def _letters(words: str, size: float, bold: bool, align: Align, stride: int) -> Ink:
-    """Counted from the label's anchor."""
-    words, font = fonts.legible(words, size, bold)
-    left, top, right, bottom = map(int, font.getbbox(words, anchor=_ANCHORS[align]))
-    mask = Image.new("L", (right - left, bottom - top))
-    ImageDraw.Draw(mask).text((-left, -top), words, 255, font, _ANCHORS[align])
-    return _ink_of(mask, top * stride + left, stride)
-
-
-@functools.lru_cache(maxsize=256)
-def _symbol(corners: tuple[float, ...], stride: int) -> Ink:
-    """A small polygon, given as x, y, x, y… from the top left of its bounds."""
-    side = (math.ceil(max(corners)) + 1) * _FINE
-    mask = Image.new("L", (side, side))
-    ImageDraw.Draw(mask).polygon([one * _FINE for one in corners], 255)
-    return _ink_of(mask.reduce(_FINE), 0, stride)
-
-
-def _ink_of(mask: Image.Image, origin: int, stride: int) -> Ink:
-    coverage = np.asarray(mask)
-    rows, columns = np.nonzero(coverage >= 64)
-    pixels, whole = rows * stride + columns + origin, coverage[rows, columns] >= 192
-    return Ink(pixels[~whole], pixels[whole])
-
-
-def _discs(x: Floats, y: Floats, diameter: float, stride: int) -> Ink:
-    """The trace of a round pen that is set down at each of these points."""
-    columns, across = np.divmod((x * _FINE).astype(int), _FINE)
-    rows, down = np.divmod((y * _FINE).astype(int), _FINE)
-    pixels, phases = (rows * stride + columns)[:, None], down * _FINE + across
-    half, whole = _pen(diameter / 2 + 0.25, stride), _pen(diameter / 2 - 0.25, stride)
-    return Ink((half[phases] + pixels).ravel(), (whole[phases] + pixels).ravel())
-
-
-@functools.lru_cache(maxsize=256)
-def _pen(radius: float, stride: int) -> Integers:
-    """A row of a disc's pixels for each place that its centre may have within a pixel."""
-    reach = np.arange(-math.ceil(radius), math.ceil(radius) + 1)
-    distances = reach + 0.5 - (np.arange(_FINE)[:, None] + 0.5) / _FINE
-    pixels = reach[:, None] * stride + reach
-    found = [pixels[np.hypot(dy[:, None], dx) <= radius] for dy in distances for dx in distances]
-    # Repeating pixels makes the rows equally long, and does no harm.
-    return np.array([np.resize(one, max(map(len, found))) for one in found])
-
-
-# Most of a plot's rows resemble the one above, so their differences pack well as plain runs. Pillow
-# takes no differences of a palette image, and needs three times as long for the same size.
-
-_SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_BITS, _INDEXED_COLOUR, _UP_FILTER = 4, 3, 2
-
-
-def palette_png(pixels: NDArray[np.uint8], palette: NDArray[np.uint8]) -> bytes:
-    """`pixels` count along the palette's rows of red, green and blue. Their width is even."""
-    height, width = pixels.shape
-    header = struct.pack(">IIBBxxx", width, height, _BITS, _INDEXED_COLOUR)
-    packer = zlib_ng.compressobj(strategy=zlib_ng.Z_RLE)
-    data = packer.compress(_filtered(pixels).tobytes()) + packer.flush()
-    chunks = {b"IHDR": header, b"PLTE": palette.tobytes(), b"IDAT": data, b"IEND": b""}
-    return _SIGNATURE + b"".join(_chunk(*each) for each in chunks.items())
-
-
-def _filtered(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Two pixels a byte, less the byte above. Each row begins with the filter's number."""
-    pairs = pixels.view("<u2")
-    packed = (pairs << 4 | pairs >> 8).astype(np.uint8)
-    rows = np.empty((len(packed), 1 + packed.shape[1]), dtype=np.uint8)
-    rows[:, 0], rows[:, 1:] = _UP_FILTER, packed
-    rows[1:, 1:] -= packed[:-1]
-    return rows
-
-
-def _chunk(kind: bytes, data: bytes) -> bytes:
-    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib_ng.crc32(kind + data))
-
-
-# Painting in full colour and reducing it afterwards takes several times as long.
-
-# Each pixel is the number of its colour in the palette.
-Canvas = NDArray[np.uint8]
-
-_PALETTE = np.array([ImageColor.getrgb(colour) for colour in theme.PNG_COLOURS], dtype=np.uint8)
 
 
 def blank(size: tuple[int, int]) -> Canvas:
@@ -255,3 +179,79 @@ def _blend(colour: str, opacity: float) -> Canvas:
     # A wrong hue shows more than a wrong lightness.
     distances = np.abs(errors.mean(axis=-1)) + 4 * errors.std(axis=-1)
     return np.asarray(distances.argmin(axis=-1), dtype=np.uint8)
+
+
+@functools.lru_cache(maxsize=2048)
+def _letters(words: str, size: float, bold: bool, align: Align, stride: int) -> Ink:
+    """Counted from the label's anchor."""
+    words, font = fonts.legible(words, size, bold)
+    left, top, right, bottom = map(int, font.getbbox(words, anchor=_ANCHORS[align]))
+    mask = Image.new("L", (right - left, bottom - top))
+    ImageDraw.Draw(mask).text((-left, -top), words, 255, font, _ANCHORS[align])
+    return _ink_of(mask, top * stride + left, stride)
+
+
+@functools.lru_cache(maxsize=256)
+def _symbol(corners: tuple[float, ...], stride: int) -> Ink:
+    """A small polygon, given as x, y, x, y… from the top left of its bounds."""
+    side = (math.ceil(max(corners)) + 1) * _FINE
+    mask = Image.new("L", (side, side))
+    ImageDraw.Draw(mask).polygon([one * _FINE for one in corners], 255)
+    return _ink_of(mask.reduce(_FINE), 0, stride)
+
+
+def _ink_of(mask: Image.Image, origin: int, stride: int) -> Ink:
+    coverage = np.asarray(mask)
+    rows, columns = np.nonzero(coverage >= 64)
+    pixels, whole = rows * stride + columns + origin, coverage[rows, columns] >= 192
+    return Ink(pixels[~whole], pixels[whole])
+
+
+def _discs(x: Floats, y: Floats, diameter: float, stride: int) -> Ink:
+    """The trace of a round pen that is set down at each of these points."""
+    columns, across = np.divmod((x * _FINE).astype(int), _FINE)
+    rows, down = np.divmod((y * _FINE).astype(int), _FINE)
+    pixels, phases = (rows * stride + columns)[:, None], down * _FINE + across
+    half, whole = _pen(diameter / 2 + 0.25, stride), _pen(diameter / 2 - 0.25, stride)
+    return Ink((half[phases] + pixels).ravel(), (whole[phases] + pixels).ravel())
+
+
+@functools.lru_cache(maxsize=256)
+def _pen(radius: float, stride: int) -> Integers:
+    """A row of a disc's pixels for each place that its centre may have within a pixel."""
+    reach = np.arange(-math.ceil(radius), math.ceil(radius) + 1)
+    distances = reach + 0.5 - (np.arange(_FINE)[:, None] + 0.5) / _FINE
+    pixels = reach[:, None] * stride + reach
+    found = [pixels[np.hypot(dy[:, None], dx) <= radius] for dy in distances for dx in distances]
+    # Repeating pixels makes the rows equally long, and does no harm.
+    return np.array([np.resize(one, max(map(len, found))) for one in found])
+
+
+def palette_png(pixels: NDArray[np.uint8], palette: NDArray[np.uint8]) -> bytes:
+    """`pixels` count along the palette's rows of red, green and blue. Their width is even.
+
+    Most of a plot's rows resemble the one above, so their differences pack well as plain runs.
+    Pillow takes none of a palette image, and needs three times as long for the same size.
+    """
+    height, width = pixels.shape
+    header = struct.pack(">IIBBxxx", width, height, _BITS, _INDEXED_COLOUR)
+    packer = zlib_ng.compressobj(strategy=zlib_ng.Z_RLE)
+    data = packer.compress(_filtered(pixels).tobytes()) + packer.flush()
+    chunks = {b"IHDR": header, b"PLTE": palette.tobytes(), b"IDAT": data, b"IEND": b""}
+    return _SIGNATURE + b"".join(_chunk(*each) for each in chunks.items())
+
+
+def _filtered(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Two pixels a byte, less the byte above. Each row begins with the filter's number."""
+    pairs = pixels.view("<u2")
+    packed = (pairs << 4 | pairs >> 8).astype(np.uint8)
+    rows = np.empty((len(packed), 1 + packed.shape[1]), dtype=np.uint8)
+    rows[:, 0], rows[:, 1:] = _UP_FILTER, packed
+    rows[1:, 1:] -= packed[:-1]
+    return rows
+
+
+def _chunk(kind: bytes, data: bytes) -> bytes:
+    return (
+        struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib_ng.crc32(kind + data))
+    )

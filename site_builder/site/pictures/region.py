@@ -28,96 +28,8 @@ from site_builder.site.pictures.marks import (
     Shape,
 )
 
-BADGE_ROW = 19
-SOURCE_ROW = 14
-
-
-def _event_keys(groups: Sequence[MarkerGroup], with_weekends: bool, days: int) -> list[Key]:
-    measures = [Key(N_("Measures"), "dot", theme.MARKER)] if groups else []
-    words = N_("Weekend; ticks on Mondays") if days >= FEWEST_DAYS_FOR_MONDAYS else N_("Weekend")
-    weekend = Key(words, "area", theme.WEEKEND, 1)
-    return [*measures, weekend] if with_weekends else measures
-
-
-def weekends(calendar: Calendar, box: Box) -> Shape:
-    saturdays = np.arange((SATURDAY - calendar.first.weekday()) % 7 - 7, calendar.days, 7)
-    left, right = (calendar(np.clip(saturdays + n, 0, calendar.days)) for n in (0, 2))
-    stripes = marks.rectangles(left[right > left], box.top, right[right > left], box.bottom)
-    return Shape(stripes, theme.WEEKEND, crisp=True)
-
-
-def spans(groups: Sequence[MarkerGroup], calendar: Calendar, boxes: Sequence[Box]) -> list[Mark]:
-    """Shade under the measures that came in over several days."""
-    if not groups:
-        return []
-    left, right = _span_edges(groups, calendar)
-    shades = [marks.rectangles(left, box.top, right, box.bottom) for box in boxes]
-    return [Shape(shade, theme.SPAN, crisp=True) for shade in shades]
-
-
-def interventions(
-    groups: Sequence[MarkerGroup], calendar: Calendar, boxes: Sequence[Box]
-) -> list[Mark]:
-    """A badge and a line for each group, a bracket over its members, and a bar for each span."""
-    if not groups:
-        return []
-    starts = [_x(group.start, calendar) for group in groups]
-    lasts = [_x(group.interventions[-1].start, calendar) for group in groups]
-    ticks = [_x(one.start, calendar) for group in groups for one in group.interventions]
-    top = boxes[0].top
-    left, right = _span_edges(groups, calendar)
-    # Spans may overlap, so they take three levels in turn.
-    levels = top + 2 + np.arange(len(left)) % 3 * 3.5
-    lines = [marks.segments(starts, box.top, starts, box.bottom) for box in boxes]
-    brackets = [
-        marks.segments(starts, top - 8, starts, top),
-        marks.segments(starts, top - 3, lasts, top - 3),
-        marks.segments(ticks, top - 3, ticks, top + 1),
-    ]
-    drawn: list[Mark] = [
-        *(Shape(line, theme.MARKER, 0.4, crisp=True) for line in lines),
-        *(Shape(part, theme.MARKER, 0.8, crisp=True) for part in brackets),
-        Shape(marks.segments(left, levels, right, levels), theme.MARKER, 2, crisp=True),
-    ]
-    for group, start in zip(groups, starts, strict=True):
-        x = min(start, calendar.right - 6)
-        drawn += frame.pill(str(group.number), x, top - 14, 8, theme.MARKER)
-    return drawn
-
-
-def _x(day: date, calendar: Calendar) -> float:
-    return calendar.middle(min(max(day, calendar.first), calendar.last))
-
-
-def _span_edges(groups: Sequence[MarkerGroup], calendar: Calendar) -> tuple[Floats, Floats]:
-    days = [(one.start, one.end) for group in groups for one in group.interventions if one.end]
-    first, last = np.reshape([_x(day, calendar) for pair in days for day in pair], (-1, 2)).T
-    return first - calendar.day_width / 2, last + calendar.day_width / 2
-
-
-def changes_source(shown: Timeline) -> bool:
-    return shown.second_source is not None and shown.start < shown.second_source <= shown.end
-
-
-def source_change(shown: Timeline, calendar: Calendar, boxes: Sequence[Box]) -> list[Mark]:
-    """A dashed line, with the name of each source on its side above the last panel."""
-    if shown.second_source is None or not changes_source(shown):
-        return []
-    x = float(calendar((shown.second_source - shown.start).days))
-    upper, lower = boxes
-    line = marks.segments(x, [upper.top, lower.top - SOURCE_ROW], x, [upper.bottom, lower.bottom])
-    drawn: list[Mark] = [Shape(line, theme.MUTED, 1, dashes=(2, 2.5), crisp=True)]
-    if len(shown.source_names) > 1:
-        y = lower.top - SOURCE_ROW + 7
-        before, after = shown.source_names
-        if text.width(after, 11) > calendar.right - x - 5:
-            before = f"{before} → {after}"
-        else:
-            drawn.append(Label(after, x + 5, y, size=11))
-        drawn.append(Label(text.shortened(before, x - 5, 11), x - 5, y, "right", size=11))
-    return drawn
-
-
+_BADGE_ROW = 19
+_SOURCE_ROW = 14
 DATINGS: dict[DatedBy, str] = {
     "report": N_("by date of report"),
     "onset": N_("by date of onset"),
@@ -181,22 +93,22 @@ class RegionPlot:
     def _panels(self) -> tuple[Box, Box]:
         numbers = [axes.number_text(tick, one) for tick in self.ticks for one in self.captions]
         left, right = axes.gutter(["0.125", *numbers]), REGION_WIDTH - 2
-        top, bottom = _R_HEADING + 10 + BADGE_ROW * bool(self.groups), self.legend_top - 26
-        gap = 35 + SOURCE_ROW * changes_source(self.shown)
+        top, bottom = _R_HEADING + 10 + _BADGE_ROW * bool(self.groups), self.legend_top - 26
+        gap = 35 + _SOURCE_ROW * _changes_source(self.shown)
         split = round(top + (bottom - top - gap) * _R_SHARE)
         return Box(left, top, right, split), Box(left, split + gap, right, bottom)
 
     def _data(self) -> list[Mark]:
         shown, calendar, boxes = self.shown, self.calendar, (self.upper, self.lower)
         return [
-            *([weekends(calendar, self.lower)] if self.with_weekends else []),
-            *spans(self.groups, calendar, boxes),
+            *([_weekends(calendar, self.lower)] if self.with_weekends else []),
+            *_spans(self.groups, calendar, boxes),
             axes.grid(self.upper, self.r_scale(self.r_ticks)),
             axes.grid(self.lower, self.scale(self.ticks)),
-            *interventions(self.groups, calendar, boxes),
+            *_badges(self.groups, calendar, boxes),
             *r_panel.shapes(shown, calendar, self.r_scale, self.upper),
             *case_panel.shapes(shown, self.bars, calendar, self.scale, self.lower),
-            *source_change(shown, calendar, boxes),
+            *_source_change(shown, calendar, boxes),
         ]
 
     def _frame(self, language: Language, dated_by: DatedBy) -> list[Mark]:
@@ -226,6 +138,90 @@ class RegionPlot:
         ]
 
 
+def _event_keys(groups: Sequence[MarkerGroup], with_weekends: bool, days: int) -> list[Key]:
+    measures = [Key(N_("Measures"), "dot", theme.MARKER)] if groups else []
+    words = N_("Weekend; ticks on Mondays") if days >= FEWEST_DAYS_FOR_MONDAYS else N_("Weekend")
+    weekend = Key(words, "area", theme.WEEKEND, 1)
+    return [*measures, weekend] if with_weekends else measures
+
+
+def _weekends(calendar: Calendar, box: Box) -> Shape:
+    saturdays = np.arange((SATURDAY - calendar.first.weekday()) % 7 - 7, calendar.days, 7)
+    left, right = (calendar(np.clip(saturdays + n, 0, calendar.days)) for n in (0, 2))
+    stripes = marks.rectangles(left[right > left], box.top, right[right > left], box.bottom)
+    return Shape(stripes, theme.WEEKEND, crisp=True)
+
+
+def _spans(groups: Sequence[MarkerGroup], calendar: Calendar, boxes: Sequence[Box]) -> list[Mark]:
+    """Shade under the measures that came in over several days."""
+    if not groups:
+        return []
+    left, right = _span_edges(groups, calendar)
+    shades = [marks.rectangles(left, box.top, right, box.bottom) for box in boxes]
+    return [Shape(shade, theme.SPAN, crisp=True) for shade in shades]
+
+
+def _badges(groups: Sequence[MarkerGroup], calendar: Calendar, boxes: Sequence[Box]) -> list[Mark]:
+    """A badge and a line for each group, a bracket over its members, and a bar for each span."""
+    if not groups:
+        return []
+    starts = [_x(group.start, calendar) for group in groups]
+    lasts = [_x(group.interventions[-1].start, calendar) for group in groups]
+    ticks = [_x(one.start, calendar) for group in groups for one in group.interventions]
+    top = boxes[0].top
+    left, right = _span_edges(groups, calendar)
+    # Spans may overlap, so they take three levels in turn.
+    levels = top + 2 + np.arange(len(left)) % 3 * 3.5
+    lines = [marks.segments(starts, box.top, starts, box.bottom) for box in boxes]
+    brackets = [
+        marks.segments(starts, top - 8, starts, top),
+        marks.segments(starts, top - 3, lasts, top - 3),
+        marks.segments(ticks, top - 3, ticks, top + 1),
+    ]
+    drawn: list[Mark] = [
+        *(Shape(line, theme.MARKER, 0.4, crisp=True) for line in lines),
+        *(Shape(part, theme.MARKER, 0.8, crisp=True) for part in brackets),
+        Shape(marks.segments(left, levels, right, levels), theme.MARKER, 2, crisp=True),
+    ]
+    for group, start in zip(groups, starts, strict=True):
+        x = min(start, calendar.right - 6)
+        drawn += frame.pill(str(group.number), x, top - 14, 8, theme.MARKER)
+    return drawn
+
+
+def _x(day: date, calendar: Calendar) -> float:
+    return calendar.middle(min(max(day, calendar.first), calendar.last))
+
+
+def _span_edges(groups: Sequence[MarkerGroup], calendar: Calendar) -> tuple[Floats, Floats]:
+    days = [(one.start, one.end) for group in groups for one in group.interventions if one.end]
+    first, last = np.reshape([_x(day, calendar) for pair in days for day in pair], (-1, 2)).T
+    return first - calendar.day_width / 2, last + calendar.day_width / 2
+
+
+def _changes_source(shown: Timeline) -> bool:
+    return shown.second_source is not None and shown.start < shown.second_source <= shown.end
+
+
+def _source_change(shown: Timeline, calendar: Calendar, boxes: Sequence[Box]) -> list[Mark]:
+    """A dashed line, with the name of each source on its side above the last panel."""
+    if shown.second_source is None or not _changes_source(shown):
+        return []
+    x = float(calendar((shown.second_source - shown.start).days))
+    upper, lower = boxes
+    line = marks.segments(x, [upper.top, lower.top - _SOURCE_ROW], x, [upper.bottom, lower.bottom])
+    drawn: list[Mark] = [Shape(line, theme.MUTED, 1, dashes=(2, 2.5), crisp=True)]
+    if len(shown.source_names) > 1:
+        y = lower.top - _SOURCE_ROW + 7
+        before, after = shown.source_names
+        if text.width(after, 11) > calendar.right - x - 5:
+            before = f"{before} → {after}"
+        else:
+            drawn.append(Label(after, x + 5, y, size=11))
+        drawn.append(Label(text.shortened(before, x - 5, 11), x - 5, y, "right", size=11))
+    return drawn
+
+
 def _footer(shown: Timeline) -> frame.Footer:
     """A credit begins with all of the series' sources, and this one names only those in view."""
     names = _sources(shown)
@@ -237,6 +233,6 @@ def _footer(shown: Timeline) -> frame.Footer:
 
 def _sources(shown: Timeline) -> tuple[str, ...]:
     """Only those whose counts are in the picture."""
-    if shown.second_source is None or changes_source(shown):
+    if shown.second_source is None or _changes_source(shown):
         return shown.source_names
     return shown.source_names[-1:] if shown.second_source <= shown.start else shown.source_names[:1]

@@ -30,6 +30,36 @@ _COLOUR = re.compile(r"(fill|stroke):(#[0-9a-f]{6})")
 _COMMANDS = np.array(["h%d", "v%d", "l%d %d", " %d %d", "m%d %d"], dtype=object)
 
 
+def pictures(layers: Layers) -> dict[Language, Picture]:
+    """Both formats for each language. What they share is painted once."""
+    background = png.painted(png.blank(layers.size), layers.shared)
+    return {
+        language: Picture(
+            svg_document(layers.drawing(language)).encode(),
+            png.encoded(png.painted(background, own)),
+        )
+        for language, own in layers.own.items()
+    }
+
+
+def png_of(drawing: Drawing) -> bytes:
+    return png.encoded(png.painted(png.blank(drawing.size), drawing.marks))
+
+
+def svg_of(drawing: Drawing) -> bytes:
+    """A file that stands alone, so it brings its own margin and background."""
+    width, height = (side + 2 * MARGIN for side in drawing.size)
+    surface = Shape(marks.rectangles(0, 0, width, height), theme.SURFACE, crisp=True)
+    inside = [mark.moved(MARGIN, MARGIN) for mark in drawing.marks]
+    return svg_document(Drawing((width, height), [surface, *inside], drawing.language)).encode()
+
+
+def inline_svg(drawing: Drawing, description: str) -> str:
+    """An element of an HTML page. Its styles reach no other picture there."""
+    prefix = f"s{zlib.crc32(svg_document(drawing).encode()):x}-"
+    return svg_document(drawing, prefix, description)
+
+
 def svg_document(drawing: Drawing, prefix: str = "s", description: str = "") -> str:
     """Class names begin with `prefix`."""
     classes: dict[str, str] = {}
@@ -103,33 +133,3 @@ def _steps(path: Polylines) -> str:
     kinds[1:] += (kinds[1:] == 2) & (kinds[:-1] >= 2)
     numbers = steps[kinds[:, None] != (1, 0)]
     return ("".join(_COMMANDS[kinds].tolist()) % tuple(numbers.tolist())).replace(" -", "-")
-
-
-def pictures(layers: Layers) -> dict[Language, Picture]:
-    """Both formats for each language. What they share is painted once."""
-    background = png.painted(png.blank(layers.size), layers.shared)
-    return {
-        language: Picture(
-            svg_document(layers.drawing(language)).encode(),
-            png.encoded(png.painted(background, own)),
-        )
-        for language, own in layers.own.items()
-    }
-
-
-def png_of(drawing: Drawing) -> bytes:
-    return png.encoded(png.painted(png.blank(drawing.size), drawing.marks))
-
-
-def svg_of(drawing: Drawing) -> bytes:
-    """A file that stands alone, so it brings its own margin and background."""
-    width, height = (side + 2 * MARGIN for side in drawing.size)
-    surface = Shape(marks.rectangles(0, 0, width, height), theme.SURFACE, crisp=True)
-    inside = [mark.moved(MARGIN, MARGIN) for mark in drawing.marks]
-    return svg_document(Drawing((width, height), [surface, *inside], drawing.language)).encode()
-
-
-def inline_svg(drawing: Drawing, description: str) -> str:
-    """An element of an HTML page. Its styles reach no other picture there."""
-    prefix = f"s{zlib.crc32(svg_document(drawing).encode()):x}-"
-    return svg_document(drawing, prefix, description)

@@ -39,7 +39,7 @@ class Comparison {
     for (const button of this.buttons)
       button.addEventListener("click", () => this.setMeasure(button.value));
     attachCombobox(this.search, {
-      search: async (query) =>
+      search: (query) =>
         findRegions(
           index.filter((entry) => !this.wanted.some((each) => each.entry === entry)),
           query,
@@ -118,7 +118,7 @@ class Comparison {
     const chips = this.members.map((member) => this.chip(member));
     this.chart.find(".chart-chips").replaceChildren(...chips);
     for (const link of document.querySelectorAll("[data-compared] a")) {
-      const isShown = this.members.some(({ entry }) => entry.disease === link.dataset.disease);
+      const isShown = this.members.some(({ entry }) => entry.disease === link.getAttribute("data-disease"));
       link.ariaCurrent = isShown ? "true" : null;
     }
   }

@@ -133,8 +133,8 @@ export function draw(scene, view, width, height, words) {
     height,
     during(scene.interventions, view).length ? FLAG_ROW : 0,
   );
-  const across = horizontal(rows, view, width);
-  across.hasWeekends = scene.isDaily(view) && hasRoomForWeekends(across);
+  const days = horizontal(rows, view, width);
+  const across = { ...days, hasWeekends: scene.isDaily(view) && hasRoomForWeekends(days) };
   const frames = rows.map((row) => ({ ...across, ...row }));
   const layout = { ...across, frames, top: rows[0].top, bottom: rows.at(-1).bottom };
   const picture = svg(

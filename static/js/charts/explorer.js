@@ -19,6 +19,10 @@ const around = (day) => ({ from: day - DAYS_BEFORE, to: day + DAYS_AFTER });
 class Explorer {
   /** The day that the visitor picked, which another region may not have. */
   picked = parseDay(readAddress("day"));
+  model;
+  file;
+  extent;
+  interventions;
 
   constructor(chart) {
     this.chart = chart;

@@ -2,8 +2,8 @@
 
 import { firstOfMonth, parseDay, toDate } from "./days.js";
 
-const language = document.documentElement.lang;
-const locale = language === "en" ? "en-GB" : language;
+const { lang: language, dataset: { locale } } = document.documentElement;
+/** @type {Intl.DateTimeFormatOptions} */
 const SHORT_DATE = { day: "numeric", month: "short", year: "numeric" };
 
 function dates(options) {

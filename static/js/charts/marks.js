@@ -17,7 +17,7 @@ const path = (style, pieces) =>
 const widened = ({ from, to }) => ({ from: from - 7, to: to + 7 });
 
 /** A curve that breaks at gaps. `stepTo(day)` is the days since the value before, if none is missing. */
-export function line({ view, x, y }, series, style, stepTo = () => 1) {
+export function line({ view, x, y }, series, style, stepTo = (_day) => 1) {
   let previous = -Infinity;
   const pieces = daysOf(widened(view)).flatMap((day) => {
     if (series(day) === null) return [];

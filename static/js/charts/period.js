@@ -12,6 +12,8 @@ export class Period {
   /** All days with data, and the visible ones. */
   extent;
   view;
+  showFrom;
+  showTo;
   #usual;
   #chosen = { from: parseDay(readAddress("from")), to: parseDay(readAddress("to")) };
 
@@ -75,7 +77,7 @@ export class Period {
 
   /** A date typed beyond the other end takes that end along. */
   #typed(end, day) {
-    const { from, to } = { ...this.view, [end]: day };
+    const [from, to] = end === "from" ? [day, this.view.to] : [this.view.from, day];
     const span = lengthOf(this.view) - 1;
     if (from <= to) this.choose({ from, to });
     else if (end === "from") this.choose({ from, to: Math.min(from + span, this.extent.to) });

@@ -10,7 +10,7 @@ const GAP = 14;
 const NARROW = 560;
 
 /** A curve's row: its R and interval on the day. */
-export function ratioRow({ label, style, series, lower, upper }, day, words) {
+export function ratioRow({ label, style, series, lower = null, upper = null }, day, words) {
   if (series(day) === null) return { label, style, value: "–", spoken: words.noEstimate };
   const detail = lower && upper ? format.interval(lower(day), upper(day)) : "";
   return { label, style, value: format.ratio(series(day)), detail };

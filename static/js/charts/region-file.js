@@ -12,11 +12,9 @@ const byDay = (entries) => new Map(entries.map((each) => [parseDay(each.date), e
 /** It begins with the last year. `has(view)` says whether that is enough, and `fetch()` adds the rest. */
 export async function loadRegion(path) {
   const about = await loadJson(path.replace(/\.json$/, ".recent.json"));
-  let file, start, adjustments;
-  const adopt = (loaded) => {
-    [file, start, adjustments] = [loaded, parseDay(loaded.start), byDay(loaded.adjustments)];
-  };
-  adopt(about);
+  const read = (loaded) => [loaded, parseDay(loaded.start), byDay(loaded.adjustments)];
+  let [file, start, adjustments] = read(about);
+  const adopt = (loaded) => ([file, start, adjustments] = read(loaded));
   const extent = {
     from: parseDay(about.series_start),
     to: start + Math.max(about.cases.length - 1, 0),
