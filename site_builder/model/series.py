@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from site_builder.model.table_choices import SignalKind as SignalKind
 from site_builder.model.text import Localised
 
 Dates = NDArray[np.datetime64]
@@ -38,10 +39,6 @@ class Revisions:
         return dates, self.values[::-1][newest]
 
 
-# Deaths are only forecast: they never give an R.
-SignalKind = Literal[
-    "cases", "admissions", "detections", "emergency-visits", "consultations", "wastewater", "deaths"
-]
 
 
 @dataclass(frozen=True)

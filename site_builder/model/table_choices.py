@@ -6,3 +6,7 @@ DateOrder = Literal["day-first", "month-first"]
 DatesAre = Literal["day", "week-start", "week-end", "iso-week", "mmwr-week"]
 Duplicates = Literal["sum", "last"]
 Thousands = Literal[".", ",", " ", "'", "none"]
+# Deaths are only forecast: they never give an R.
+SignalKind = Literal[
+    "cases", "admissions", "detections", "emergency-visits", "consultations", "wastewater", "deaths"
+]

@@ -19,6 +19,7 @@ from site_builder.model.series import Flags, Integers
 
 MAX_COLUMNS = max(limits.MAX_REGIONS, limits.MAX_SPAN_DAYS) + 100
 MAX_CELLS = 3 * limits.MAX_REGION_DAYS
+MOST_MISFITS = 10_000
 CELLS_AT_ONCE = 100_000
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#NV|#{5,}")
 
@@ -85,6 +86,7 @@ class CellGrid:
     `variety` is a lower bound of its number of distinct values, known without making it.
     `is_pivot` says that the header has two rows, of which the upper names what the columns are.
     `made_from` has the names in the file behind a column that the reader put together.
+    `misfits` has the fault of each row that was left out for its number of cells.
     """
 
     name: str
@@ -96,6 +98,7 @@ class CellGrid:
     variety: Callable[[int], int] = lambda index: 0
     made_from: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
     is_pivot: bool = False
+    misfits: Mapping[int, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -106,27 +109,32 @@ class Sheet:
 
 
 def grid_from_rows(
-    name: str, header: TextRow, header_row: int, rows: Iterable[TextRow], delimiter: str = ""
+    name: str,
+    header: TextRow,
+    header_row: int,
+    rows: Iterable[TextRow],
+    delimiter: str = "",
+    ragged: bool = True,
 ) -> CellGrid:
-    """Short rows are filled with empty cells, and empty rows are left out."""
+    """Empty rows are left out. `ragged` allows rows that lack their last cells."""
     width = len(header)
     check_limit(name, width, MAX_COLUMNS, "columns")
     seen: list[dict[str, int]] = [{} for _ in header]
     codes = [array("i") for _ in header]
-    numbers = array("q")
-    filled = ((number, row) for number, row in enumerate(rows, header_row + 1) if any(row))
+    numbers, misfits = array("q"), dict[int, str]()
+    filled = _fitting(name, enumerate(rows, header_row + 1), width, ragged, misfits)
     while batch := list(islice(filled, max(CELLS_AT_ONCE // width, 1))):
         numbers.extend(number for number, _ in batch)
         check_size(name, len(numbers), width)
-        fitted = [row if len(row) <= width else _cut(name, at, row, width) for at, row in batch]
-        for index, (_, *cells) in enumerate(zip_longest(header, *fitted, fillvalue="")):
-            known = seen[index]
-            codes[index].extend([known.setdefault(cell, len(known)) for cell in cells])
+        by_column = zip_longest(header, *(row for _, row in batch), fillvalue="")
+        for known, coded, (_, *cells) in zip(seen, codes, by_column, strict=False):
+            coded.extend([known.setdefault(cell, len(known)) for cell in cells])
 
     def column(index: int) -> CellColumn:
         return CellColumn(list(seen[index]), np.array(codes[index], dtype=np.int32))
 
-    return CellGrid(name, header, header_row, np.array(numbers, dtype=np.int64), column, delimiter)
+    kept = np.array(numbers, dtype=np.int64)
+    return CellGrid(name, header, header_row, kept, column, delimiter, misfits=misfits)
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
@@ -135,15 +143,31 @@ def check_size(name: str, rows: int, columns: int) -> None:
     check_limit(name, rows * columns, MAX_CELLS, "cells")
 
 
-def _cut(name: str, number: int, row: TextRow, width: int) -> TextRow:
+def _fitting(
+    name: str, rows: Iterable[tuple[int, TextRow]], width: int, ragged: bool, faults: dict[int, str]
+) -> Iterator[tuple[int, TextRow]]:
     """A surplus cell may be the rest of an unquoted 1,234, so it is never just dropped."""
-    surplus = [cell for cell in row[width:] if cell.strip()]
-    if surplus and not is_remark(row[0]):
-        raise MonitorError(
-            f"{name}, row {number}: {quoted(surplus[0])} stands beyond the header's {width} "
-            "columns. Name its column, or put quotes around a cell that holds the separator."
-        )
-    return row[:width]
+    short = ""
+    for number, row in rows:
+        if not any(row):
+            continue
+        short, surplus = "", [cell for cell in row[width:] if cell.strip()]
+        if surplus and not is_remark(row[0]):
+            faults[number] = (
+                f"{name}, row {number}: {quoted(surplus[0])} stands beyond the header's {width} "
+                "columns. Name its column, or put quotes around a cell that holds the separator."
+            )
+        elif not ragged and len(row) < width and "".join(row).strip():
+            short = faults[number] = (
+                f"{name}, row {number}: {quoted(','.join(row))} has {len(row)} of {width} cells. "
+                "The file seems to be cut short."
+            )
+        else:
+            yield number, row
+        if len(faults) > MOST_MISFITS:
+            raise MonitorError(faults[min(faults)])
+    if short:
+        raise MonitorError(short)
 
 
 def is_remark(cell: str) -> bool:

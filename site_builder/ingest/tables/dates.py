@@ -23,84 +23,12 @@ WeekNumber = tuple[int, int]
 
 SYSTEMS: tuple[WeekSystem, ...] = ("iso-week", "mmwr-week")
 LAST_WEEK = 53
-
-
-@lru_cache(maxsize=2**13)
-def week_end(number: WeekNumber, system: WeekSystem) -> date | None:
-    """None if that year has no such week."""
-    try:
-        return Week(*number, system="iso" if system == "iso-week" else "cdc").enddate()
-    except (ValueError, OverflowError):
-        return None
-
-
-def systems_with(numbers: Iterable[WeekNumber]) -> list[WeekSystem]:
-    """Those that have every week 53 which either has. They give it to different years."""
-    last = {each for each in numbers if each[1] == LAST_WEEK}
-    real = [each for each in last if any(week_end(each, system) for system in SYSTEMS)]
-    return [system for system in SYSTEMS if all(week_end(each, system) for each in real)]
-
-
-def weekdays(dates: Dates) -> Integers:
-    return (dates.view(np.int64) + 3) % 7
-
-
-def ends_of_weeks(dates: Dates, system: WeekSystem) -> Dates:
-    """Of the weeks that these days lie in."""
-    last = SUNDAY if system == "iso-week" else SATURDAY
-    return (dates.view(np.int64) + (last - weekdays(dates)) % 7).view("datetime64[D]")
-
-
-def week_of(day: date, system: WeekSystem) -> int:
-    return Week.fromdate(day, "iso" if system == "iso-week" else "cdc").week
-
-
+USUAL_SHARE = 0.9
 YEAR = re.compile(r"(?:(?:[xy]|cases|fälle|year|jahr)[ _.]?)?((?:18|19|20|21)\d\d)(?:\.0)?[年*]?")
 SEASON = re.compile(r"(?:season |saison )?((?:19|20)\d\d) ?[-/–_] ?((?:19|20)?\d\d)\*?")
 WEEK = re.compile(r"(?:[kcem]?w|wk|se?|week|woche|semana|第)?[._ ]?(\d\d?)(?:\.0|\.? ?kw|[週周])?")
 # A step from week 52 to week 1, or over a summer that the table leaves out.
 NEW_YEAR_DROP, SUMMER_GAP = 26, 8
-
-
-def _plain(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell[:30]).lower()
-
-
-def year_in(cell: str) -> int | None:
-    return int(match[1]) if (match := YEAR.fullmatch(_plain(cell))) else None
-
-
-def season_in(cell: str) -> int | None:
-    """The first year of 2023/24."""
-    match = SEASON.fullmatch(_plain(cell))
-    return int(match[1]) if match and (int(match[2]) - int(match[1])) % 100 == 1 else None
-
-
-def year_or_season_in(cell: str) -> int | None:
-    return year_in(cell) or season_in(cell)
-
-
-def week_in(cell: str) -> int | None:
-    match = WEEK.fullmatch(_plain(cell))
-    return int(match[1]) if match and 1 <= int(match[1]) <= LAST_WEEK else None
-
-
-def first_week_of_season(seasons: Iterable[Sequence[int]]) -> int | None:
-    """From each season's weeks in the table's order. Lower weeks lie in its second year."""
-    orders = [list(weeks) for weeks in seasons]
-    turning = [weeks[0] for weeks in orders if _turns_the_year(weeks)]
-    if turning:
-        return min(turning)
-    weeks = sorted({week for each in orders for week in each})
-    after_gaps = [later for week, later in pairwise(weeks) if later - week > SUMMER_GAP]
-    return after_gaps[0] if len(after_gaps) == 1 else None
-
-
-def _turns_the_year(weeks: list[int]) -> bool:
-    drops = [week - later for week, later in pairwise(weeks) if later < week]
-    return len(drops) == 1 and drops[0] > NEW_YEAR_DROP
-
-
 MONTH_NAMES = (
     "january januar jänner", "february februar", "march märz maerz mrz", "april", "may mai",
     "june juni", "july juli", "august", "september", "october oktober", "november",
@@ -152,6 +80,76 @@ YEAR_BEFORE_ERA = {"令和": 2018, "平成": 1988}
 RANGE = re.compile(r" (?:-|to|bis) ")
 FIRST_YEAR, LAST_YEAR = 1500, 2199
 NOT_A_DATE = "is not a date. Write it like 2021-03-31, 31.03.2021 or 2021-W13"
+STRAY_DAYS = 3 * 365
+
+
+@lru_cache(maxsize=2**13)
+def week_end(number: WeekNumber, system: WeekSystem) -> date | None:
+    """None if that year has no such week."""
+    try:
+        return Week(*number, system="iso" if system == "iso-week" else "cdc").enddate()
+    except (ValueError, OverflowError):
+        return None
+
+
+def systems_with(numbers: Iterable[WeekNumber]) -> list[WeekSystem]:
+    """Those that have every week 53 which either has. They give it to different years."""
+    last = {each for each in numbers if each[1] == LAST_WEEK}
+    real = [each for each in last if any(week_end(each, system) for system in SYSTEMS)]
+    return [system for system in SYSTEMS if all(week_end(each, system) for each in real)]
+
+
+def weekdays(dates: Dates) -> Integers:
+    return (dates.view(np.int64) + 3) % 7
+
+
+def ends_of_weeks(dates: Dates, system: WeekSystem) -> Dates:
+    """Of the weeks that these days lie in."""
+    last = SUNDAY if system == "iso-week" else SATURDAY
+    return (dates.view(np.int64) + (last - weekdays(dates)) % 7).view("datetime64[D]")
+
+
+def week_of(day: date, system: WeekSystem) -> int:
+    return Week.fromdate(day, "iso" if system == "iso-week" else "cdc").week
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell[:30]).lower()
+
+
+def year_in(cell: str) -> int | None:
+    return int(match[1]) if (match := YEAR.fullmatch(_plain(cell))) else None
+
+
+def season_in(cell: str) -> int | None:
+    """The first year of 2023/24."""
+    match = SEASON.fullmatch(_plain(cell))
+    return int(match[1]) if match and (int(match[2]) - int(match[1])) % 100 == 1 else None
+
+
+def year_or_season_in(cell: str) -> int | None:
+    return year_in(cell) or season_in(cell)
+
+
+def week_in(cell: str) -> int | None:
+    match = WEEK.fullmatch(_plain(cell))
+    return int(match[1]) if match and 1 <= int(match[1]) <= LAST_WEEK else None
+
+
+def first_week_of_season(seasons: Iterable[Sequence[int]]) -> int | None:
+    """From each season's weeks in the table's order. Lower weeks lie in its second year."""
+    orders = [list(weeks) for weeks in seasons]
+    turning = [weeks[0] for weeks in orders if _turns_the_year(weeks)]
+    if turning:
+        return min(turning)
+    weeks = sorted({week for each in orders for week in each})
+    after_gaps = [later for week, later in pairwise(weeks) if later - week > SUMMER_GAP]
+    return after_gaps[0] if len(after_gaps) == 1 else None
+
+
+def _turns_the_year(weeks: list[int]) -> bool:
+    drops = [week - later for week, later in pairwise(weeks) if later < week]
+    return len(drops) == 1 and drops[0] > NEW_YEAR_DROP
 
 
 class DateReadings(NamedTuple):
@@ -340,9 +338,6 @@ def _date(year: str, month: str, day: str) -> date | None:
         return None
 
 
-STRAY_DAYS = 3 * 365
-
-
 def stray_date(dates: Dates, are_cases: bool = False) -> int | None:
     """The index of a date that makes the span too long, or that lies far from all others.
 
@@ -367,3 +362,9 @@ def far_away(value: str, dates: Dates) -> str:
         f"{quoted(value)} lies years from the other dates, which are around {middle}. "
         f"Correct the year; a table may span at most {limits.MAX_SPAN_DAYS:,} days"
     )
+
+
+def usual_weekday(dates: Dates) -> int | None:
+    """That of nine in ten distinct dates."""
+    times = np.bincount(weekdays(np.unique(dates)))
+    return int(times.argmax()) if times.max() >= max(USUAL_SHARE * times.sum(), 2) else None

@@ -9,10 +9,11 @@ from typing import get_args
 from site_builder.ingest.tables.cells import cell_text
 from site_builder.ingest.tables.facts import LayoutName
 from site_builder.model.errors import MonitorError
-from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, Thousands
+from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, SignalKind, Thousands
 
 # By column, the value that a row must have, or several of which it must have one.
 Where = Mapping[str, object]
+ONLY_REGION = "all"
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,17 @@ class TableOptions:
     incomplete: int = 0
     as_of: date | str | None = None
     published_column: str | None = None
+    signal: SignalKind | None = None
+    signal_column: str | None = None
+    group_column: str | None = None
+    tests: str | None = None
 
     def __post_init__(self) -> None:
         _check_choice("--date-order", self.date_order, get_args(DateOrder))
         _check_choice("--thousands", self.thousands, get_args(Thousands))
         _check_choice("--duplicates", self.duplicates, get_args(Duplicates))
         _check_choice("--dates-are", self.dates_are, get_args(DatesAre))
+        _check_choice("--signal", self.signal, get_args(SignalKind))
         if not isinstance(self.incomplete, Integral) or self.incomplete < 0:
             raise MonitorError(f"--incomplete is {self.incomplete!r}; use a whole number from 0.")
         if not isinstance(self.where or {}, Mapping):
@@ -63,40 +69,49 @@ class TableOptions:
     @property
     def named_columns(self) -> list[str]:
         named = [self.date_column, self.region_column, self.column, self.imported]
-        named.append(self.published_column)
+        named += [self.published_column, self.signal_column, self.group_column, self.tests]
         return [*(str(name) for name in named if name is not None), *self.conditions]
 
     def _check_line_list(self) -> None:
-        of_counts = {"--cumulative": self.cumulative, "--rates": self.rates}
+        of_counts = {"--cumulative": self.cumulative, "--rates": self.rates, "--tests": self.tests}
         for flag, given in of_counts.items():
             if self.line_list and given:
                 raise MonitorError(f"--line-list counts the rows, so it does not go with {flag}.")
 
 
-ONLY_REGION = "all"
-
-
 @dataclass(frozen=True)
-class Layout:
-    """Which columns hold what, by position.
+class Declaration:
+    """Which columns hold what, by position. It is all that the reader needs to know of a table.
 
     Several `counts` are added up in a long table, and are otherwise regions, dates or years.
     `imported` holds counts, or with `marks_imported` says of each row whether it is imported.
+    `dates_are` is None where only the spacing can tell days from weeks.
     """
 
-    name: LayoutName
+    layout: LayoutName
     date: int | None
     counts: tuple[int, ...]
     region: int | None = None
     imported: int | None = None
     published: int | None = None
+    dates_are: DatesAre | None = None
     rates: bool = False
     marks_imported: bool = False
+    tests: int | None = None
+    signal: int | None = None
+    group: int | None = None
+    # The group that is everyone. Without one it is looked for, and else the groups are added up.
+    group_total: str | None = None
+    # The columns of a wide table are age bands.
+    counts_are_groups: bool = False
 
     @property
     def used(self) -> set[int]:
-        singles = (self.date, self.region, self.imported, self.published)
-        return {*self.counts, *(at for at in singles if at is not None)}
+        labels = (self.date, self.region, self.published, self.signal, self.group)
+        return {
+            *self.counts,
+            *(at for at in (*labels, self.imported, self.tests) if at is not None),
+        }
 
 
 def _check_choice(flag: str, value: str | None, choices: tuple[str, ...]) -> None:

@@ -53,6 +53,11 @@ GERMAN_LETTERS = set("äöüÄÖÜß")
 WESTERN_LETTERS = GERMAN_LETTERS | set("àáâãåçéèêëíîïñóôõúûÅÇÉÎÁÍÓÚøæØÆ")
 JAPANESE_WORDS = "日付|年月日|都道府県|感染|報告|陽性|患者|[0-9０-９][年週]"
 PUNCTUATION = set("\xa0–—’‘“”„…°©®§€·«»•™±µ²´")
+DELIMITERS = ",;\t| "
+HEAD_BYTES = 2_000_000
+BLOCK_BYTES = 4_000_000
+# Excel's way to declare the separator. It does not show that line as a row.
+DECLARATION = re.compile(rb'"?sep=([,;\t| :])"?[,;\t]*\n', re.IGNORECASE)
 
 
 def as_utf8(name: str, content: bytes, encoding: str | None) -> bytes:
@@ -158,13 +163,6 @@ def _likely_encoding(content: bytes) -> str:
     return match.encoding if match and match.encoding in windows else "cp1252"
 
 
-DELIMITERS = ",;\t| "
-HEAD_BYTES = 2_000_000
-BLOCK_BYTES = 4_000_000
-# Excel's way to declare the separator. It does not show that line as a row.
-DECLARATION = re.compile(rb'"?sep=([,;\t| :])"?[,;\t]*\n', re.IGNORECASE)
-
-
 def read_delimited(name: str, text: bytes, find_header: HeaderFinder, ragged: bool) -> CellGrid:
     """`ragged` allows rows that lack their last cells, as tables typed by people do."""
     check_limit(name, text.count(b"\n") - 1, limits.MAX_ROWS, "rows")
@@ -179,9 +177,7 @@ def read_delimited(name: str, text: bytes, find_header: HeaderFinder, ragged: bo
     if ragged and _has_row_names(text, stream.tell(), delimiter, len(header)):
         header = ["", *header]
     grid = _split_regular(name, text, stream.tell(), header, position + 1, delimiter)
-    if not ragged:
-        rows = _whole_rows(name, rows, position + 2, len(header))
-    grid = grid or grid_from_rows(name, header, position + 1, rows, delimiter)
+    grid = grid or grid_from_rows(name, header, position + 1, rows, delimiter, ragged)
     return with_upper_header(grid, above)
 
 
@@ -245,16 +241,6 @@ def _has_row_names(text: bytes, start: int, delimiter: str, width: int) -> bool:
     return all(len(row) == width + 1 for row in _head(lines, delimiter))
 
 
-def _whole_rows(name: str, rows: Iterator[TextRow], first: int, width: int) -> Iterator[TextRow]:
-    for number, row in enumerate(rows, first):
-        if len(row) < width and "".join(row).strip():
-            raise MonitorError(
-                f"{name}, row {number}: {quoted(','.join(row))} has {len(row)} of {width} cells. "
-                "The file seems to be cut short."
-            )
-        yield row
-
-
 def _split_regular(
     name: str, text: bytes, start: int, header: TextRow, header_row: int, delimiter: str
 ) -> CellGrid | None:
@@ -281,7 +267,6 @@ def _split_regular(
 
     def column(index: int) -> CellColumn:
         cells = body.column(index).unify_dictionaries().chunks
-        # Unlike `to_numpy`, this does not import pandas, which takes longer than the reading.
         codes = np.concatenate([np.from_dlpack(chunk.indices) for chunk in cells], dtype=np.int32)
         return CellColumn(cells[0].dictionary.to_pylist(), codes)
 

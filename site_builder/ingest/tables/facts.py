@@ -1,9 +1,11 @@
 """What was read of a table, as data that can be worded in any language."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import Literal
 
 from site_builder.ingest.tables.faults import listed, quoted
@@ -12,6 +14,7 @@ from site_builder.model.table_choices import DatesAre
 
 LayoutName = Literal["long", "wide", "across", "weeks-by-years", "line-list"]
 SUMMARY_LIST = 3
+ADVICE = re.compile(r"(?<=[a-z])\. [A-Z].*|\.$")
 WEEK_WORDS: Mapping[DatesAre, str] = {
     "week-start": " (dated by their first day)",
     "iso-week": " (ISO weeks)",
@@ -56,6 +59,10 @@ class TableFacts:
     summed_over: tuple[str, ...]
     set_aside: Mapping[str, int]
     notes: tuple[TableNote, ...]
+    signals: tuple[str, ...] = ("cases",)
+    groups: tuple[str, ...] = ()
+    group_column: str | None = None
+    tests_column: str | None = None
 
     def summary(self) -> str:
         """One line of English."""
@@ -70,12 +77,17 @@ class TableFacts:
         is_sum = self.layout in ("long", "line-list") and len(self.count_columns) > 1
         origin = f"{kind} from {'the sum of ' * is_sum}{listed(self.count_columns, SUMMARY_LIST)}"
         imported = self.imported_column and f", imported cases from {quoted(self.imported_column)}"
-        return (origin if self.count_columns else "one case a row") + (imported or "")
+        tests = self.tests_column and f", tests from {quoted(self.tests_column)}"
+        signals = f" ({', '.join(self.signals)})" * (self.signals != ("cases",))
+        origin = origin if self.count_columns else "one case a row"
+        return origin + signals + (imported or "") + (tests or "")
 
     def _regions(self) -> str:
         amount = "1 region" if len(self.regions) == 1 else f"{len(self.regions):,} regions"
         origin = f" from {quoted(self.region_column)}" if self.region_column else ""
-        return f"{amount}{origin} ({listed(self.regions, SUMMARY_LIST)})"
+        column = quoted(self.group_column) if self.group_column else "the header"
+        groups = f", groups from {column} ({listed(self.groups, SUMMARY_LIST)})" * bool(self.groups)
+        return f"{amount}{origin} ({listed(self.regions, SUMMARY_LIST)}){groups}"
 
     def _dates(self) -> str:
         rhythm = " and ".join({DAILY: "daily", WEEKLY: "weekly"}[each] for each in self.cadences)
@@ -100,7 +112,7 @@ class TableFacts:
 
 @dataclass(frozen=True, eq=False)
 class TableReading:
-    """The series are sorted by region."""
+    """The series are sorted by region and signal, and a total comes before its groups."""
 
     series: list[Series]
     facts: TableFacts
@@ -108,6 +120,23 @@ class TableReading:
 
 @dataclass
 class ReadingLog:
+    """What happened to a table on its way to series, kept to be told afterwards.
+
+    `damaged` has the fault of each row that a publisher's file loses; `tolerated` rows may be.
+    """
+
     notes: list[TableNote] = field(default_factory=list)
     set_aside: Counter[str] = field(default_factory=Counter)
     summed_over: list[str] = field(default_factory=list)
+    damaged: dict[int, str] = field(default_factory=dict)
+    tolerated: int = 0
+
+    def lines(self, name: str) -> list[str]:
+        """For the owner of a site, who cannot mend a row and needs no advice on it."""
+        rows, folder = dict[str, list[str]](), name.removesuffix(Path(name).name)
+        for row, fault in self.damaged.items():
+            rows.setdefault(ADVICE.sub("", fault.removeprefix(folder)), []).append(str(row))
+        return [note.text() for note in self.notes] + [
+            f"{fault}; damaged rows are left out: {listed(own).replace(chr(39), '')}"
+            for fault, own in rows.items()
+        ]

@@ -22,6 +22,26 @@ from site_builder.model.errors import MonitorError
 
 STANDARD_INPUT = Path("-")
 BLOCK_BYTES = 1 << 20
+UNPACKED = "bytes when unpacked"
+BYTES_AT_ONCE = 1 << 22
+TABLE_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".gz",
+    ".xz",
+    ".bz2",
+}
+TEXT_SUFFIXES = {".txt", ".tab", ".dat", ""}
+DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.error)
+ZIP, PARQUET, XLS = (b"PK\x03\x04", b"PK\x05\x06"), b"PAR1\x15", b"\xd0\xcf\x11\xe0"
+COMPRESSIONS = {"gzip": rb"\x1f\x8b", "xz": rb"\xfd7zXZ\x00", "bzip2": rb"BZh[1-9]1AY&SY"}
+# Such as a csv.gz in a zip archive.
+MOST_PACKINGS = 2
 
 
 def display_name(path: Path) -> str:
@@ -49,22 +69,6 @@ def read_within_limit(name: str, stream: BinaryIO, unit: str = "bytes") -> bytes
     return content.getvalue()
 
 
-UNPACKED = "bytes when unpacked"
-BYTES_AT_ONCE = 1 << 22
-TABLE_SUFFIXES = {
-    ".csv",
-    ".tsv",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-    ".parquet",
-    ".gz",
-    ".xz",
-    ".bz2",
-}
-TEXT_SUFFIXES = {".txt", ".tab", ".dat", ""}
-DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.error)
 
 
 def decompressed(name: str, content: bytes, kind: str) -> bytes:
@@ -150,10 +154,6 @@ class ZipArchive:
 
 # Each parser is imported only when needed, since importing takes longer than most files.
 
-ZIP, PARQUET, XLS = (b"PK\x03\x04", b"PK\x05\x06"), b"PAR1\x15", b"\xd0\xcf\x11\xe0"
-COMPRESSIONS = {"gzip": rb"\x1f\x8b", "xz": rb"\xfd7zXZ\x00", "bzip2": rb"BZh[1-9]1AY&SY"}
-# Such as a csv.gz in a zip archive.
-MOST_PACKINGS = 2
 
 
 @dataclass(frozen=True)

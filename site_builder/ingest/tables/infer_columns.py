@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
 from site_builder.ingest.tables import headers
-from site_builder.ingest.tables.cells import CellColumn, combined
+from site_builder.ingest.tables.cells import combined
 from site_builder.ingest.tables.dates import looks_like_date
-from site_builder.ingest.tables.declaration import ONLY_REGION, Layout
+from site_builder.ingest.tables.declaration import Declaration
 from site_builder.ingest.tables.faults import check_limit, listed, quoted
 from site_builder.ingest.tables.infer_dates import LINE_LIST_HINT, published_column
 from site_builder.ingest.tables.numbers import is_fraction, is_no_report, is_number
@@ -27,6 +28,7 @@ from site_builder.ingest.tables.table import (
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import Flags
+from site_builder.model.table_choices import SignalKind
 from site_builder.model.text import N_
 
 # As `--column`, it says that each column is a region.
@@ -36,6 +38,18 @@ NOT_IMPORTED = N_(
     "%(column)s is not used; if the counts are the local cases alone, pass --imported %(column)s"
 )
 OTHER_MEASURES = N_("columns that hold something else than cases are left out: %(columns)s")
+# One such word in a longer name, as in "Reporting Area".
+PLACE = (
+    r"regione?|country|state|county|district|provinc(e|ia)|municip\w+|prefecture|area|location|"
+    r"jurisdiction|geography|adm(in)?|departa?e?ment[oe]?|estado|pais|pays|bundesland|landkreis"
+)
+NO_PLACE = r"type|level|typ|ebene"
+YES = re.compile(r"1(\.0)?|y(es)?|t(rue)?|ja?|wahr|x", re.IGNORECASE)
+NO = re.compile(r"0(\.0)?|no?|f(alse)?|nein|falsch", re.IGNORECASE)
+NOT_USED = N_("%(column)s seems to mark imported cases; to keep them apart, pass --imported")
+TAKEN_AS_LOCAL = N_("rows with %(values)s in %(column)s count as local cases")
+LEFT_OVER = N_("%(column)s is read as the counts; --column chooses another")
+NO_NUMBERS = N_("columns without a number are left out: %(columns)s")
 
 
 def _meaning(table: Table, candidates: list[int], pattern: str) -> list[int]:
@@ -54,6 +68,10 @@ def chosen_counts(table: Table) -> list[int]:
 
 def named_counts(table: Table, candidates: list[int]) -> list[int]:
     """The one column whose name says that it holds the cases, if there is one."""
+    if table.options.signal not in (None, "cases") and (
+        found := _of_signal(table, candidates, table.options.signal)
+    ):
+        return found if len(found) == 1 else [_plainest(table, found)]
     local = _meaning(table, candidates, headers.LOCAL)
     has_imported = table.options.imported or len(_meaning(table, candidates, headers.IMPORTED)) == 1
     if len(local) == 1 and has_imported and not table.options.cumulative:
@@ -67,6 +85,17 @@ def named_counts(table: Table, candidates: list[int]) -> list[int]:
     if totals and not found:
         raise running_totals_fault(table, totals[0])
     return found
+
+
+def _of_signal(table: Table, candidates: list[int], signal: str | None) -> list[int]:
+    """New counts come before rates and running totals, unless those are asked for."""
+    found = [at for at in candidates if headers.signal_in(table.header[at]) == signal]
+    found = [at for at in found if holds_numbers(table, at)]
+    wanted = (bool(table.options.rates), bool(table.options.cumulative))
+    kinds = (headers.says_rate, headers.says_running_total)
+    return [
+        at for at in found if tuple(says(table.header[at]) for says in kinds) == wanted
+    ] or found
 
 
 def _plainest(table: Table, found: list[int]) -> int:
@@ -167,20 +196,9 @@ def _mixes_kinds_of_number(table: Table, columns: list[int]) -> bool:
     return 0 in shares and max(shares) > 0.5
 
 
-# One such word in a longer name, as in "Reporting Area".
-PLACE = (
-    r"regione?|country|state|county|district|provinc(e|ia)|municip\w+|prefecture|area|location|"
-    r"jurisdiction|geography|adm(in)?|departa?e?ment[oe]?|estado|pais|pays|bundesland|landkreis"
-)
-NO_PLACE = r"type|level|typ|ebene"
-NO_REGION = N_("no region")
-
-
-def region_column(table: Table, candidates: list[int], by_any_word: bool) -> int | None:
+def _region_column(table: Table, candidates: list[int], by_any_word: bool) -> int | None:
     """The column named `region`, or else the finest that is filled: districts, not their states."""
-    if table.options.region_column:
-        return table.position(table.options.region_column)
-    found = [at for at in candidates if headers.means(headers.REGION, table.header[at])]
+    found = _meaning(table, candidates, headers.REGION)
     if any(headers.folded(table.header[at]) == "region" for at in found):
         return table.position("region")
     if not found and by_any_word:
@@ -209,38 +227,6 @@ def check_regions_early(table: Table) -> None:
         columns = [] if options.line_list else named(table, headers.REGION)
     for at in columns:
         check_limit(table.name, table.grid.variety(at) // 2, limits.MAX_REGIONS, "regions")
-
-
-def with_named_regions(table: Table, column: int | None) -> Table:
-    """Many blanks in a table of counts are merged cells, or totals, rather than unknown places."""
-    if column is None or "" not in (regions := table.cells(column)).values:
-        return table
-    blank, options = ~regions.where(bool), table.options
-    few = 3 * np.count_nonzero(blank) < len(table)
-    if not blank.all() and (options.line_list or (options.region_column and few)):
-        return table.without(blank, NO_REGION)
-    mend = "Name it in every row"
-    if table.grid.header_row < 0:
-        mend += " (to keep 'NA', read with keep_default_na=False)"  # Namibia's code.
-    if few:
-        mend += f", or set such rows aside with --region-column {quoted(table.header[column])}"
-    else:
-        mend += ", or choose another column with --region-column"
-    raise table.fault(regions.first(""), f"the region is empty. {mend}")
-
-
-def region_names(table: Table, column: int | None) -> CellColumn:
-    if column is None:
-        return CellColumn([ONLY_REGION], np.zeros(len(table), dtype=np.int32))
-    regions = table.cells(column)
-    check_limit(table.name, len(regions.values), limits.MAX_REGIONS, "regions")
-    return regions
-
-
-YES = re.compile(r"1(\.0)?|y(es)?|t(rue)?|ja?|wahr|x", re.IGNORECASE)
-NO = re.compile(r"0(\.0)?|no?|f(alse)?|nein|falsch", re.IGNORECASE)
-TAKEN_AS_LOCAL = N_("rows with %(values)s in %(column)s count as local cases")
-NOT_USED = N_("%(column)s seems to mark imported cases; to keep them apart, pass --imported")
 
 
 def marking_column(table: Table, candidates: list[int]) -> int | None:
@@ -303,11 +289,7 @@ def imported_rows(table: Table, column: int) -> Flags:
     return cells.where(_is_imported)
 
 
-LEFT_OVER = N_("%(column)s is read as the counts; --column chooses another")
-NO_NUMBERS = N_("columns without a number are left out: %(columns)s")
-
-
-def dates_across(table: Table) -> Layout | None:
+def dates_across(table: Table) -> Declaration | None:
     """A row for each region, and a column for each date."""
     dated = [at for at, name in enumerate(table.header) if looks_like_date(name)]
     if not dated or table.options.date_column:
@@ -320,18 +302,29 @@ def dates_across(table: Table) -> Layout | None:
     # A mistyped date, also at either end, must be reported and not passed over.
     numbered = [at for at, name in enumerate(table.header) if re.match(r"\d+[-./]\d", name)]
     first, last = min(dated + numbered), max(dated + numbered)
-    region = region_column(table, list(range(first)), by_any_word=True)
-    if region is None and first > 0:
-        region = next((at for at in range(first) if holds(table, at, is_text)), 0)
-    counts = tuple(range(first, last + 1))
-    return Layout("across", None, counts, region, rates=bool(table.options.rates))
+    found = labels_among(table, list(range(first)), by_any_word=True)
+    if found.region is None and (free := [at for at in range(first) if at not in found.used]):
+        found = _parted_by(
+            table, found, next((at for at in free if holds(table, at, is_text)), free[0])
+        )
+    return replace(found, layout="across", counts=tuple(range(first, last + 1)))
 
 
-def dates_down(table: Table, date: int) -> Layout:
+def _parted_by(table: Table, found: Declaration, column: int) -> Declaration:
+    """The one column that tells the rows of a date apart names regions, unless it holds ages."""
+    is_age = holds(table, column, headers.is_age_band) or headers.has_word(
+        headers.AGE, table.header[column]
+    )
+    if is_age and found.group is None:
+        return replace(found, group=column)
+    return found if is_age else replace(found, region=column)
+
+
+def dates_down(table: Table, date: int) -> Declaration:
     """A line list, a long table, or a wide one with a column for each region."""
     found, free = _labels(table, date)
     if table.options.line_list:
-        return _with_imported(table, replace(found, name="line-list"), free)
+        return _with_imported(table, replace(found, layout="line-list"), free)
     if table.options.column == EVERY_COLUMN:
         found = _every_column(table, found, date, free)
     elif counts := found.counts or tuple(named_counts(table, free)):
@@ -341,58 +334,110 @@ def dates_down(table: Table, date: int) -> Layout:
     if table.options.column is None:
         check_not_numbering(table, found.counts[0])
     found = replace(found, rates=are_rates(table, found.counts))
-    return found if found.name == "wide" else _with_imported(table, found, free)
+    if found.layout != "wide":
+        return _with_imported(table, found, free)
+    labels = [
+        table.header[at] for at in found.counts if not headers.means_everyone(table.header[at])
+    ]
+    are_ages = len(labels) > 1 and 2 * sum(map(headers.is_age_band, labels)) > len(labels)
+    return replace(found, counts_are_groups=are_ages and found.group is None)
 
 
-def _labels(table: Table, date: int) -> tuple[Layout, list[int]]:
-    """What the options and the columns that label the rows say, and the columns that are left."""
-    options, published = table.options, published_column(table, date)
+def named_columns(table: Table) -> Declaration:
+    """What the options say, and nothing else."""
+    options = table.options
+
+    def at(name: str | None) -> int | None:
+        return None if name is None else table.position(name)
+
+    roles = {
+        "--region-column": at(options.region_column or None),
+        "--group-column": at(options.group_column),
+        "--signal-column": at(options.signal_column),
+        "--tests": at(options.tests),
+    }
     counts = tuple(chosen_counts(table))
-    taken = {date, published, *counts}
+    seen = dict.fromkeys(counts, "--column")
+    for flag, column in roles.items():
+        if column is not None and seen.setdefault(column, flag) != flag:
+            raise table.header_fault(f"{seen[column]} and {flag} name the same column. Change one")
+    region, group, signal, tests = roles.values()
+    return Declaration(
+        "long",
+        None,
+        counts,
+        region,
+        at(options.imported),
+        at(options.published_column or None),
+        rates=bool(options.rates),
+        tests=tests,
+        signal=signal,
+        group=group,
+    )
+
+
+def labels_among(table: Table, candidates: list[int], by_any_word: bool) -> Declaration:
+    """What the options say, and which of these columns name the signals and the regions."""
+    found = named_columns(table)
+    free = [at for at in candidates if at not in found.used]
+    for at in _meaning(table, free, "signal") if found.signal is None else ():
+        if set(table.cells(at).values) <= {*get_args(SignalKind), ""}:
+            found = replace(found, signal=at)
+    if found.region is not None or table.options.line_list:
+        return found
+    return replace(found, region=_region_column(table, free, by_any_word))
+
+
+def _labels(table: Table, date: int) -> tuple[Declaration, list[int]]:
+    """What the options and the columns that label the rows say, and the columns that are left."""
+    published = published_column(table, date)
+    taken = {date, published, *named_columns(table).used}
     free = [at for at, name in enumerate(table.header) if name and at not in taken]
     marks = marking_column(table, free)
-    imported = marks if options.imported is None else table.position(options.imported)
-    free = [at for at in free if at != imported]
-    region = region_column(table, [] if options.line_list else free, repeats(table, date))
-    is_marked = marks is not None
-    found = Layout("long", date, counts, region, imported, published, marks_imported=is_marked)
-    return found, [at for at in free if at != region]
+    found = labels_among(table, [at for at in free if at != marks], repeats(table, date))
+    found = replace(found, date=date, published=published)
+    if marks is not None:
+        found = replace(found, imported=marks, marks_imported=True)
+    return found, [at for at in free if at not in found.used]
 
 
-def _with_imported(table: Table, found: Layout, free: list[int]) -> Layout:
+def _with_imported(table: Table, found: Declaration, free: list[int]) -> Declaration:
     if found.marks_imported or not found.counts:
         return found
     return replace(found, imported=imported_counts(table, free, list(found.counts)))
 
 
-def _every_column(table: Table, found: Layout, date: int, free: list[int]) -> Layout:
+def _every_column(table: Table, found: Declaration, date: int, free: list[int]) -> Declaration:
     numbers = [at for at in free if holds_numbers(table, at)]
     counts = tuple(at for at in numbers if not headers.is_calendar(table.header[at]))
-    if not counts or found.imported is not None:
+    if not counts or found.imported is not None or found.tests is not None:
         raise _no_counts(table, date, found.region)
-    return replace(found, name="wide", counts=counts, region=None)
+    return replace(found, layout="wide", counts=counts, region=None)
 
 
-def _by_content(table: Table, found: Layout, date: int, free: list[int]) -> Layout:
+def _by_content(table: Table, found: Declaration, date: int, free: list[int]) -> Declaration:
     """No column is named as the counts: either one is left over, or each is a region."""
-    unknown, region = _without_known_extras(table, date, free), found.region
+    unknown = _without_known_extras(table, date, free)
     texts = [at for at in unknown if not holds_numbers(table, at)]
     numbers = [at for at in unknown if at not in texts and not _is_group(table, at)]
-    if region is None and repeats(table, date) and len(texts) == 1:
-        region = None if _names_measures(table, texts[0]) else texts[0]
+    if found.region is None and len(texts) == 1 and repeats(table, date):
+        found = found if _names_measures(table, texts[0]) else _parted_by(table, found, texts[0])
+    region, is_long = found.region, found.imported is not None or found.tests is not None
     values = [at for at in numbers if headers.means(headers.VALUE, table.header[at])]
     counts = values if len(values) == 1 else numbers or rate_columns(table, free)
     if len(counts) < len(numbers):
         table.note(LEFT_OVER, column=names(table, counts))
     if len(counts) == 1:
-        is_wide = _is_one_region(table, counts[0], region, free, texts) and found.imported is None
-        return replace(found, name="wide" if is_wide else "long", counts=(*counts,), region=region)
-    may_be_wide = counts and region is None and found.imported is None
+        is_wide = _is_one_region(table, counts[0], found, free, texts) and not is_long
+        return replace(
+            found, layout="wide" if is_wide else "long", counts=(*counts,), region=region
+        )
+    may_be_wide = counts and region is None and not is_long
     if not may_be_wide or not (regions := as_regions(table, counts)):
         raise _no_counts(table, date, region)
     if texts:
         table.note(NO_NUMBERS, columns=names(table, texts))
-    return replace(found, name="wide", counts=tuple(regions))
+    return replace(found, layout="wide", counts=tuple(regions))
 
 
 def _is_group(table: Table, column: int) -> bool:
@@ -406,14 +451,14 @@ def _names_measures(table: Table, column: int) -> bool:
 
 
 def _is_one_region(
-    table: Table, column: int, region: int | None, free: list[int], texts: list[int]
+    table: Table, column: int, found: Declaration, free: list[int], texts: list[int]
 ) -> bool:
     """Whether the one column that is left over is named after its region."""
-    name = table.header[column]
+    name, region = table.header[column], found.region
     if headers.says_running_total(name) and table.options.cumulative is None:
         raise running_totals_fault(table, column)
     is_vague = headers.means(headers.VALUE, name) or headers.means(headers.VAGUE_COUNT, name)
-    if is_vague or headers.says_rate(name):
+    if is_vague or headers.says_rate(name) or headers.signal_in(name) or found.group is not None:
         return False
     others = [at for at in free if at != column and not headers.is_calendar(table.header[at])]
     if region is not None or len(others) > len(texts):

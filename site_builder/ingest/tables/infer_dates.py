@@ -3,7 +3,6 @@
 import re
 from calendar import MONDAY, SUNDAY
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +13,19 @@ from site_builder.ingest.tables.dates import (
     SYSTEMS,
     WeekNumber,
     WeekSystem,
-    ends_of_weeks,
     first_week_of_season,
     is_date,
     is_range,
     season_in,
     systems_with,
+    usual_weekday,
     week_in,
     week_number,
     week_of,
     weekdays,
     year_in,
 )
-from site_builder.ingest.tables.faults import listed, quoted
+from site_builder.ingest.tables.faults import quoted
 from site_builder.ingest.tables.table import Table, holds, holds_dates, named, names
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import WEEKLY, Dates
@@ -34,6 +33,26 @@ from site_builder.model.table_choices import DatesAre
 from site_builder.model.text import N_
 
 LINE_LIST_HINT = ". If a row is a case, pass --line-list"
+START = r"start(ing)?|begin(n|ning)?|commencing|from|von|ab|ini(cio|zio)?|debut"
+END = r"\w*end(e|ing|ed)?|to|bis|fi[nm]"
+ISO_FORM = re.compile(r"\d{4}-?W\d\d|.*(kw|woche).*", re.IGNORECASE)
+# A few cases may fall on the same weekday by chance.
+FEWEST_WEEKS_OF_CASES = 5
+COMPARED_ROWS = 200
+TAKEN_AS_ISO = N_(
+    "the week numbers are read as ISO weeks, which end on Sunday; for CDC's weeks, "
+    "pass --dates-are mmwr-week"
+)
+TAKEN_AS_MMWR = N_(
+    "the week numbers are read as CDC's MMWR weeks, which end on Saturday; for ISO weeks, "
+    "pass --dates-are iso-week"
+)
+TAKEN_AS_START = N_(
+    "each date is read as the first day of its week; if it is the last, pass --dates-are week-end"
+)
+TAKEN_AS_END = N_(
+    "each date is read as the last day of its week; if it is the first, pass --dates-are week-start"
+)
 
 
 def with_date_column(table: Table) -> tuple[Table, int]:
@@ -209,63 +228,30 @@ def _day(year: str, month: str, day: str) -> str:
     return text if day[:1].isdigit() or is_date(text) else day or ("" if year_in(year) else year)
 
 
-START = r"start(ing)?|begin(n|ning)?|commencing|from|von|ab|ini(cio|zio)?|debut"
-END = r"\w*end(e|ing|ed)?|to|bis|fi[nm]"
-ISO_FORM = re.compile(r"\d{4}-?W\d\d|.*(kw|woche).*", re.IGNORECASE)
-# A few cases may fall on the same weekday by chance.
-FEWEST_WEEKS_OF_CASES = 5
-COMPARED_ROWS = 200
-USUAL_SHARE = 0.9
-
-TAKEN_AS_ISO = N_(
-    "the week numbers are read as ISO weeks, which end on Sunday; for CDC's weeks, "
-    "pass --dates-are mmwr-week"
-)
-TAKEN_AS_MMWR = N_(
-    "the week numbers are read as CDC's MMWR weeks, which end on Saturday; for ISO weeks, "
-    "pass --dates-are iso-week"
-)
-TAKEN_AS_START = N_(
-    "each date is read as the first day of its week; if it is the last, pass --dates-are week-end"
-)
-TAKEN_AS_END = N_(
-    "each date is read as the last day of its week; if it is the first, pass --dates-are week-start"
-)
-MOVED = N_("dates on another weekday than the rest are read as the nearest free week: %(dates)s")
-
-
-class Periods(NamedTuple):
-    """The last day that each value covers. Without `dates_are`, the spacing tells the cadence."""
-
-    ends: Dates
-    dates_are: DatesAre | None
-
-
-def column_periods(table: Table, column: int) -> Periods:
+def column_dates_are(table: Table, column: int) -> DatesAre | None:
     values, bare = table.date_cells(column).values, table.may_number_weeks(column)
     numbers = [week_number(value, bare) for value in values]
     if all(numbers):
         written = table.written_as(column)
         is_iso = len(written) == 1 and all(map(ISO_FORM.fullmatch, values))
-        system = week_system(table, written, list(filter(None, numbers)), is_iso)
-        return Periods(table.dates(column, system=system), system)
-    dates = table.dates(column)
+        return week_system(table, written, list(filter(None, numbers)), is_iso)
     if all(map(is_range, values)):
-        return Periods(dates, "week-end")
-    return _moved(table, dates, table.options.dates_are or _implied(table, column, dates))
+        return "week-end"
+    if table.options.dates_are:
+        return table.options.dates_are
+    dated = table.only(~np.isnat(table.dates(column)))
+    return _implied(dated, column, dated.dates(column))
 
 
-def header_periods(table: Table, columns: Sequence[int]) -> Periods:
+def header_dates_are(table: Table, columns: Sequence[int]) -> DatesAre | None:
     values = [table.header[at] for at in columns]
     numbers = [week_number(value) for value in values]
     if all(numbers):
         is_iso = all(map(ISO_FORM.fullmatch, values))
-        system = week_system(table, (), list(filter(None, numbers)), is_iso)
-        return Periods(table.header_dates(columns, system=system), system)
-    dates = table.header_dates(columns)
-    if not table.options.dates_are and _weekday(dates) == MONDAY:
+        return week_system(table, (), list(filter(None, numbers)), is_iso)
+    if not table.options.dates_are and _weekday(table.header_dates(columns)) == MONDAY:
         table.note(TAKEN_AS_END)
-    return _moved(table, dates, table.options.dates_are)
+    return table.options.dates_are
 
 
 def week_system(
@@ -292,36 +278,6 @@ def week_system(
     return "iso-week"
 
 
-def _moved(table: Table, dates: Dates, dates_are: DatesAre | None) -> Periods:
-    if dates_are == "iso-week" or dates_are == "mmwr-week":
-        return Periods(ends_of_weeks(dates, dates_are), dates_are)
-    if dates_are in ("week-start", "week-end"):
-        dates = _on_the_usual_weekday(table, dates)
-    later = WEEKLY - 1 if dates_are == "week-start" else 0
-    return Periods(dates + np.timedelta64(later, "D"), dates_are)
-
-
-def _usual_weekday(dates: Dates) -> int | None:
-    """That of nine in ten distinct dates."""
-    times = np.bincount(weekdays(np.unique(dates)))
-    return int(times.argmax()) if times.max() >= max(USUAL_SHARE * times.sum(), 2) else None
-
-
-def _on_the_usual_weekday(table: Table, dates: Dates) -> Dates:
-    """A slip, or a holiday, moves to the nearest week that has no date yet."""
-    distinct, codes = np.unique(dates, return_inverse=True)
-    if (usual := _usual_weekday(distinct)) is None:
-        return dates
-    moved, since = distinct.copy(), (weekdays(distinct) - usual) % WEEKLY
-    for at in np.flatnonzero(since):
-        steps = sorted((-since[at], WEEKLY - since[at]), key=abs)
-        weeks_nearby = distinct[at] + np.array(steps, dtype="timedelta64[D]")
-        moved[at] = next((day for day in weeks_nearby if day not in moved), distinct[at])
-    if len(slips := distinct[moved != distinct]):
-        table.note(MOVED, dates=listed(slips.astype(str).tolist(), 3))
-    return moved[codes]
-
-
 def _weekday(dates: Dates, fewest: int = 2) -> int | None:
     """The weekday of all these dates, if there is one."""
     days = weekdays(dates)
@@ -333,7 +289,7 @@ def _implied(table: Table, column: int, dates: Dates) -> DatesAre | None:
     if headers.means(headers.WEEK_START, name):
         return "week-start"
     says_week = headers.means(headers.WEEK, name)
-    if headers.has_word(START, name) and not is_list and _usual_weekday(dates) is not None:
+    if headers.has_word(START, name) and not is_list and usual_weekday(dates) is not None:
         return "week-start"
     weekday = _weekday(dates, FEWEST_WEEKS_OF_CASES if is_list and not says_week else 2)
     if weekday is None:

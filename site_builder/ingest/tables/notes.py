@@ -6,8 +6,9 @@ import numpy as np
 
 from site_builder.ingest.tables import headers
 from site_builder.ingest.tables.faults import listed, quoted
-from site_builder.ingest.tables.rows import ReportRows
-from site_builder.ingest.tables.table import named
+from site_builder.ingest.tables.numbers import is_number
+from site_builder.ingest.tables.rows import COUNT, IMPORTED, ReportRows
+from site_builder.ingest.tables.table import holds, named
 from site_builder.model.series import WEEKLY, Series
 from site_builder.model.text import N_
 
@@ -24,6 +25,8 @@ IMPORTED_INCLUDED = N_(
     "%(column)s is read as the local cases, but seems to include the imported ones; "
     "give --column the local cases alone"
 )
+AGES_AS_REGIONS = N_("%(column)s seems to hold ages; --group-column keeps them beside their total")
+TESTS_UNUSED = N_("more tests find more cases; to allow for that, pass --tests %(column)s")
 FRACTIONS = N_("most counts are fractions; rates, shares and concentrations need --rates")
 SMOOTHED = N_(
     "%(column)s seems to be a moving sum or mean, which delays R and makes its interval too "
@@ -36,17 +39,23 @@ NO_ZEROS = N_(
 
 
 def note_suspect_values(reports: ReportRows, series: list[Series]) -> None:
-    table, layout, counts = reports.table, reports.layout, reports.values[:, 0]
-    if not layout.rates and 2 * np.count_nonzero(counts > np.floor(counts)) > len(counts):
+    table, declared, counts = reports.table, reports.declared, reports.values[:, 0]
+    is_counted = not any(each.signal.is_rate for each in series)
+    if is_counted and 2 * np.count_nonzero(counts > np.floor(counts)) > len(counts):
         table.note(FRACTIONS)
     weekly = all(each.cadence == WEEKLY for each in series)
-    if layout.imported is not None and not layout.marks_imported:
+    if declared.imported is not None and not declared.marks_imported:
         _note_imported_included(reports)
-    if layout.name == "line-list":
+    if declared.layout == "line-list":
         _note_discarded(reports)
         _note_lone_case(reports)
-    if layout.name == "long":
-        column = table.header[layout.counts[0]]
+    if declared.region is not None and holds(table, declared.region, headers.is_age_band):
+        table.note(AGES_AS_REGIONS, column=quoted(table.header[declared.region]))
+    if declared.layout == "long":
+        tests = [at for at in named(table, headers.TESTS) if at not in declared.used]
+        if tests and declared.tests is None and is_counted and holds(table, tests[0], is_number):
+            table.note(TESTS_UNUSED, column=quoted(table.header[tests[0]]))
+        column = table.header[declared.counts[0]]
         if not weekly and headers.SMOOTHED.search(column):
             table.note(SMOOTHED, column=quoted(column))
         if _leaves_out_zeros(reports, series):
@@ -55,10 +64,10 @@ def note_suspect_values(reports: ReportRows, series: list[Series]) -> None:
 
 def _note_imported_included(reports: ReportRows) -> None:
     """All cases are never fewer than the imported ones, and often just as many."""
-    counts, imported = np.nan_to_num(reports.values).T
+    counts, imported = np.nan_to_num(reports.values[:, [COUNT, IMPORTED]]).T
     equal = np.count_nonzero((counts == imported) & (imported > 0))
     if equal >= FEWEST_EQUAL_DAYS and (counts >= imported).all():
-        name = reports.table.header[reports.layout.counts[0]]
+        name = reports.table.header[reports.declared.counts[0]]
         if not headers.means(headers.LOCAL, name):
             reports.table.note(IMPORTED_INCLUDED, column=quoted(name))
 
@@ -82,7 +91,7 @@ def _note_discarded(reports: ReportRows) -> None:
 def _leaves_out_zeros(reports: ReportRows, series: list[Series]) -> bool:
     """As a tally does: it has single cases and gaps, and never a zero."""
     counts = reports.values[:, 0]
-    if reports.table.options.cumulative or reports.layout.rates or reports.published is not None:
+    if reports.table.options.cumulative or reports.declared.rates or reports.published is not None:
         return False
     if (counts == 0).any() or not (counts == 1).any():
         return False

@@ -53,6 +53,10 @@ def is_no_report(value: str) -> bool:
     return _bare(value) in NO_REPORT
 
 
+def is_value(value: str) -> bool:
+    return is_number(value) or is_no_report(value)
+
+
 def parse_numbers(values: Sequence[str], thousands: str | None, delimiter: str) -> Floats:
     """NaN where nothing is reported."""
     written = {value: _bare(value) for value in values if not PLAIN.fullmatch(value)}

@@ -1,21 +1,85 @@
-"""The ways in: a file, standard input or a data frame."""
+"""The one reader: a table is opened, its declaration is completed, and that is executed."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from site_builder.ingest.tables.cells import CellGrid
 from site_builder.ingest.tables.declaration import TableOptions
-from site_builder.ingest.tables.facts import TableFacts, TableReading
+from site_builder.ingest.tables.facts import ReadingLog, TableFacts, TableReading
+from site_builder.ingest.tables.faults import quoted
 from site_builder.ingest.tables.files import read_grid
 from site_builder.ingest.tables.header_row import named_header, user_header
-from site_builder.ingest.tables.rows import ReportRows, find_reports, with_one_spelling
+from site_builder.ingest.tables.infer import declare
+from site_builder.ingest.tables.labels import of_chosen_signal
+from site_builder.ingest.tables.rows import ReportRows, report_rows
 from site_builder.ingest.tables.series import series_from_reports
 from site_builder.ingest.tables.table import Table, filtered
-from site_builder.model.series import DAILY, DAY, Series
+from site_builder.model.clock import now
+from site_builder.model.errors import MonitorError
+from site_builder.model.series import DAILY, DAY, WEEKLY, Series
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A publisher's file may lose this share of its rows to damage.
+DAMAGED_SHARE = 0.005
 
 
-def facts_of(reports: ReportRows, series: list[Series], rows: int) -> TableFacts:
-    table, layout, options = reports.table, reports.layout, reports.table.options
+def understand_file(path: Path, options: TableOptions, today: date | None = None) -> TableReading:
+    """A user's table. The path `-` is standard input."""
+    grid = read_grid(path, options, user_header(options.named_columns), ragged=True)
+    return _reading(_opened(grid, options), today or now().date())
+
+
+def understand_frame(frame: "pd.DataFrame | pd.Series", options: TableOptions) -> TableReading:
+    """The dates may also be the frame's index."""
+    from site_builder.ingest.tables.frames import grid_from_frame
+
+    return _reading(_opened(grid_from_frame(frame), options), now().date())
+
+
+def read_table(
+    path: Path, columns: Sequence[str] = (), options: TableOptions | None = None, exact: bool = True
+) -> Table:
+    """A publisher's file, which must have these columns, in any order and case."""
+    options = options or TableOptions()
+    find_header = named_header(columns) if exact else user_header(columns)
+    grid = read_grid(path, options, find_header, ragged=not exact)
+    table = _opened(grid, options, int(DAMAGED_SHARE * len(grid.rows)), exact)
+    for column in columns if exact else ():
+        table.position(column)
+    return table.without_empty_rows()
+
+
+def _opened(
+    grid: CellGrid, options: TableOptions, tolerated: int = 0, exact: bool = False
+) -> Table:
+    if len(grid.misfits) > tolerated:
+        raise MonitorError(grid.misfits[min(grid.misfits)])
+    return Table(grid, options, ReadingLog(damaged=dict(grid.misfits), tolerated=tolerated), exact)
+
+
+def _reading(table: Table, today: date) -> TableReading:
+    data, declared = declare(filtered(table))
+    reports = report_rows(of_chosen_signal(data, declared), declared)
+    series = [_as_known(table, each, today) for each in series_from_reports(reports)]
+    return TableReading(series, _facts(reports, series, len(table)))
+
+
+def _as_known(table: Table, series: Series, today: date) -> Series:
+    """Only the running week, which is dated by its last day, may lie ahead."""
+    if (series.end - today).days >= WEEKLY:
+        raise MonitorError(
+            f"{table.name}: {quoted(series.region)} has a count for {series.end}, which is in the "
+            "future. Mend that date, or remove its row."
+        )
+    return series.running_on(today)
+
+
+def _facts(reports: ReportRows, series: list[Series], rows: int) -> TableFacts:
+    table, declared, options = reports.table, reports.declared, reports.table.options
     cadences = tuple(sorted({each.cadence for each in series}))
 
     def names(columns: Iterable[int | None]) -> tuple[str, ...]:
@@ -26,20 +90,20 @@ def facts_of(reports: ReportRows, series: list[Series], rows: int) -> TableFacts
 
     return TableFacts(
         name=table.name,
-        layout=layout.name,
+        layout=declared.layout,
         rows=rows,
-        date_columns=names([layout.date]),
-        count_columns=names(layout.counts),
-        region_column=name(layout.region),
-        imported_column=name(layout.imported),
-        published_column=name(layout.published),
-        regions=tuple(each.region for each in series),
+        date_columns=names([declared.date]),
+        count_columns=names(declared.counts),
+        region_column=name(declared.region),
+        imported_column=name(declared.imported),
+        published_column=name(declared.published),
+        regions=tuple(dict.fromkeys(each.region for each in series)),
         first=min(each.start + (each.cadence - 1) * DAY for each in series),
         last=max(each.end for each in series),
         cadences=cadences,
-        dates_are=reports.dates_are or ("day" if DAILY in cadences else "week-end"),
+        dates_are=reports.declared.dates_are or ("day" if DAILY in cadences else "week-end"),
         cumulative=bool(options.cumulative),
-        rates=layout.rates,
+        rates=all(each.signal.is_rate for each in series),
         releases=max(len(each.revisions.releases) if each.revisions else 0 for each in series),
         as_of=options.last_day,
         incomplete=options.incomplete,
@@ -47,36 +111,8 @@ def facts_of(reports: ReportRows, series: list[Series], rows: int) -> TableFacts
         summed_over=tuple(table.log.summed_over),
         set_aside=dict(table.log.set_aside),
         notes=tuple(table.log.notes),
+        signals=tuple(dict.fromkeys(each.signal.kind for each in series)),
+        groups=tuple(dict.fromkeys(each.group for each in series if each.group)),
+        group_column=name(declared.group),
+        tests_column=name(declared.tests),
     )
-
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-def understand_file(path: Path, options: TableOptions) -> TableReading:
-    """The path `-` is standard input."""
-    grid = read_grid(path, options, user_header(options.named_columns), ragged=True)
-    return _understood(Table(grid, options))
-
-
-def understand_frame(frame: "pd.DataFrame | pd.Series", options: TableOptions) -> TableReading:
-    """The dates may also be the frame's index."""
-    from site_builder.ingest.tables.frames import grid_from_frame
-
-    return _understood(Table(grid_from_frame(frame), options))
-
-
-def _understood(table: Table) -> TableReading:
-    reports = with_one_spelling(find_reports(filtered(table)))
-    series = series_from_reports(reports)
-    return TableReading(series, facts_of(reports, series, len(table)))
-
-
-def read_table(path: Path, columns: Sequence[str] = ()) -> Table:
-    """A publisher's file, which must have these columns, in any order and case, and whole rows."""
-    options = TableOptions()
-    table = Table(read_grid(path, options, named_header(columns), ragged=False), options)
-    for column in columns:
-        table.position(column)
-    return table.without_empty_rows()

@@ -69,21 +69,24 @@ class RegionReports:
         return not (falling[3:] & falling[2:-1] & falling[1:-2] & falling[:-3]).any()
 
 
-def rises(totals: Floats) -> Floats:
-    """From one report to the next, across those that are NaN."""
+def rises(totals: Floats, exact: bool = False) -> Floats:
+    """From one report to the next, across those that are NaN.
+
+    A first total may hold all cases until then. Where nothing is guessed, it is no day's count.
+    """
     known = ~np.isnan(totals)
     steps = np.diff(totals[known], prepend=0)
     following = steps[1 : 1 + OPENING_RISES]
-    if len(following) and steps[0] > max(OPENING_RATIO * following.max(), OPENING_FLOOR):
-        steps[0] = np.nan
+    if exact or (len(following) and steps[0] > max(OPENING_RATIO * following.max(), OPENING_FLOOR)):
+        steps[:1] = np.nan
     found = totals.copy()
     found[known] = steps
     return found
 
 
-def check(reports: ReportRows, regions: dict[str, Floats]) -> None:
+def check(reports: ReportRows, regions: list[tuple[str, Floats]]) -> None:
     """Refuses what cannot be new cases, and notes what may not be what the user said."""
-    courses = [RegionReports.of(region, values) for region, values in regions.items()]
+    courses = [RegionReports.of(region, values) for region, values in regions]
     telling = [each for each in courses if each.is_telling]
     if reports.table.options.cumulative:
         _check_totals(reports, telling)
@@ -106,12 +109,12 @@ def _check_new_cases(reports: ReportRows, courses: list[RegionReports]) -> None:
     climbing = [each for each in courses if each.climbs]
     if 2 * len(climbing) <= len(courses):
         climbing = [each for each in climbing if each.rises >= LONG_RISE]
-    elif all(map(says_running_total, descriptions(reports.table, reports.layout.counts))):
+    elif all(map(says_running_total, descriptions(reports.table, reports.declared.counts))):
         raise MonitorError(
             f"{reports.table.name}: the counts of {_names(climbing)} are named as running totals "
             "and hardly ever fall. Pass --cumulative, or --no-cumulative if they are new cases."
         )
-    elif not reports.layout.rates and _cannot_be_new_cases(climbing):
+    elif not reports.declared.rates and _cannot_be_new_cases(climbing):
         raise MonitorError(
             f"{reports.table.name}: the counts of {_names(climbing)} are running totals, since "
             "new cases would often fall by chance and these do not. Pass --cumulative, or "

@@ -6,17 +6,17 @@ from itertools import compress
 
 import numpy as np
 
-from site_builder.ingest.tables import notes, running_totals
-from site_builder.ingest.tables.cells import combined, is_first, is_last
+from site_builder.ingest.tables import running_totals
+from site_builder.ingest.tables.cells import CellColumn, combined, is_first, is_last
 from site_builder.ingest.tables.faults import check_limit
-from site_builder.ingest.tables.rows import Entries, ReportRows
-from site_builder.ingest.tables.running_totals import rises
-from site_builder.ingest.tables.strata import one_for_each_key
+from site_builder.ingest.tables.labels import Label, labelled
+from site_builder.ingest.tables.notes import note_suspect_values
+from site_builder.ingest.tables.rows import COUNT, IMPORTED, TESTS, ReportRows
+from site_builder.ingest.tables.strata import Entries, one_for_each_key, sum_over
 from site_builder.ingest.tables.table import Table
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import (
-    CASES,
     DAILY,
     DAY,
     WEEKLY,
@@ -28,43 +28,11 @@ from site_builder.model.series import (
 )
 from site_builder.model.text import N_
 
-
-def tallied(reports: ReportRows, cases: Entries) -> Entries:
-    """Every region runs over the whole list. A case counts from the day that it was published."""
-    zeros = _zeros(reports, cases)
-    both = Entries(
-        np.concatenate([zeros.regions, cases.regions]),
-        np.concatenate([zeros.days, cases.days]),
-        np.concatenate([zeros.published, cases.published]),
-        np.concatenate([zeros.values, cases.values]),
-    ).summed()
-    if reports.published is None:
-        return both
-    both = replace(both, values=np.nan_to_num(both.values))
-    return both.accumulated(combined(both.regions, both.days))
-
-
-def _zeros(reports: ReportRows, cases: Entries) -> Entries:
-    """A day's zero is published with the first release from that day on."""
-    releases, regions = np.unique(cases.published), len(reports.regions.values)
-    last = max(cases.days.max(), releases[-1]) if len(releases) > 1 else cases.days.max()
-    span = int(last - cases.days.min()) + 1
-    check_limit(reports.table.name, regions * span, limits.MAX_REGION_DAYS, "days over all regions")
-    days = np.arange(cases.days.min(), last + 1, DAILY if reports.dates_are == "day" else WEEKLY)
-    if not np.isin(cases.days, days).all():
-        raise reports.table.header_fault(
-            "the dates stand for weeks, but are not whole weeks apart. "
-            "Pass --dates-are day, or count by week with --dates-are iso-week"
-        )
-    published = releases[np.minimum(np.searchsorted(releases, days), len(releases) - 1)]
-    return Entries(
-        np.repeat(np.arange(regions), len(days)),
-        np.tile(days, regions),
-        np.tile(published, regions),
-        np.zeros((regions * len(days), cases.values.shape[1])),
-    )
-
-
+EPOCH = date(1970, 1, 1)
+SHORTEST_MONTH = 28
+UNEVEN_WEEKS = N_(
+    "the dates are not all whole weeks apart, so each count covers the days since the one before"
+)
 LATER = N_("after the day asked for")
 IN_HINDSIGHT = N_(
     "the table does not say when its values were published, so those up to %(day)s "
@@ -72,7 +40,160 @@ IN_HINDSIGHT = N_(
 )
 
 
-def known_by(reports: ReportRows, entries: Entries) -> Entries:
+def series_from_reports(reports: ReportRows) -> list[Series]:
+    """In the order of their labels."""
+    table, found = reports.table, labelled(reports)
+    days = reports.dates.view(np.int64)
+    published = np.zeros_like(days) if reports.published is None else reports.published
+    entries = Entries(found.codes, days, published.view(np.int64), reports.values)
+    if reports.declared.layout == "line-list":
+        entries = _tallied(reports, entries)
+    else:
+        _check_spacing(table, entries.days)
+        entries = one_for_each_key(reports, entries)
+    entries = _known_by(reports, _with_totals(reports, entries, found.sums))
+    logs = {found.labels[each.series[0]]: _reported(each) for each in entries.by_series()}
+    newest = {label: log[is_last(log.days)] for label, log in logs.items()}
+    total = sum(int(each.days[-1] - each.days[0]) + 1 for each in newest.values())
+    check_limit(table.name, total, limits.MAX_REGION_DAYS, "days over all regions")
+    cadences = _cadences(reports, [each.days for each in newest.values()])
+    series = [
+        _series(reports, label, own, cadence, label.signal in found.rates)
+        for (label, own), cadence in zip(newest.items(), cadences, strict=True)
+    ]
+    if not table.exact:
+        if reports.declared.layout != "line-list":
+            courses = [(label.name, own.values[:, COUNT]) for label, own in newest.items()]
+            running_totals.check(reports, courses)
+        note_suspect_values(reports, series)
+    if reports.published is not None:
+        releases = _releases(entries, found.labels)
+        series = _with_revisions(table, series, list(logs.values()), releases)
+    return [_with_incomplete(each, table.options.incomplete) for each in series]
+
+
+def _with_totals(reports: ReportRows, entries: Entries, sums: dict[int, int]) -> Entries:
+    if not sums:
+        return entries
+    totals = np.full(int(entries.series.max()) + 1, -1)
+    totals[list(sums)] = list(sums.values())
+    parts = entries[totals[entries.series] >= 0]
+    entries += sum_over(reports, replace(parts, series=totals[parts.series]), parts.series)
+    return entries[np.argsort(entries.series, kind="stable")]
+
+
+def _check_spacing(table: Table, days: Integers) -> None:
+    """A month's total would pass for the count of one day or week."""
+    distinct = np.flatnonzero(np.bincount(days - days.min())) + days.min()
+    if not table.exact and len(distinct) > 3 and np.diff(distinct).min() >= SHORTEST_MONTH:
+        first, second = distinct[:2].astype("datetime64[D]")
+        raise MonitorError(
+            f"{table.name}: the dates are a month or more apart, as {first} and {second} "
+            "are. R changes faster than that; give daily or weekly counts."
+        )
+
+
+def _reported(entries: Entries) -> Entries:
+    """An empty cell is the same as no row. A region without any report stays, to be named."""
+    known = ~np.isnan(entries.values[:, 0])
+    return entries[known] if known.any() and not known.all() else entries
+
+
+def _cadences(reports: ReportRows, days: list[Integers]) -> list[int]:
+    if reports.declared.dates_are == "day":
+        return [DAILY] * len(days)
+    if reports.declared.dates_are is not None:
+        return _weekly_cadences(reports.table, days)
+    weekly = [len(each) > 1 and not (np.diff(each) % WEEKLY).any() for each in days]
+    # A region with a single report has no rhythm of its own, so it takes the table's.
+    rhythms = [found for found, each in zip(weekly, days, strict=True) if len(each) > 1]
+    all_weekly = bool(rhythms) and all(rhythms)
+    return [WEEKLY if all_weekly or found else DAILY for found in weekly]
+
+
+def _weekly_cadences(table: Table, days: list[Integers]) -> list[int]:
+    """Weeks that are counted afresh from each New Year's Day are reports at uneven intervals."""
+    uneven = [bool((np.diff(each) % WEEKLY).any()) for each in days]
+    for each in compress(days, uneven):
+        if np.median(np.diff(each)) < WEEKLY - 1:
+            raise table.header_fault(
+                "the dates stand for weeks, but most are less than a week apart. Pass --dates-are "
+                "day, or add them up with --dates-are iso-week --duplicates sum"
+            )
+    if any(uneven):
+        table.note(UNEVEN_WEEKS)
+    return [DAILY if found else WEEKLY for found in uneven]
+
+
+def _series(reports: ReportRows, label: Label, own: Entries, cadence: int, is_rate: bool) -> Series:
+    table, declared, start = reports.table, reports.declared, int(own.days[0]) - (cadence - 1)
+
+    def by_day(column: int) -> Floats:
+        values, calendar = own.values[:, column], np.full(own.days[-1] - start + 1, np.nan)
+        is_total = table.options.cumulative
+        calendar[own.days - start] = (
+            running_totals.rises(values, table.exact) if is_total else values
+        )
+        return calendar
+
+    return Series(
+        label.region,
+        EPOCH + start * DAY,
+        by_day(COUNT),
+        cadence,
+        signal=Signal(label.signal, is_rate),
+        imported=None if declared.imported is None else np.nan_to_num(by_day(IMPORTED)),
+        in_hindsight=table.options.as_of is not None and reports.published is None,
+        group=label.group,
+        tests=None if declared.tests is None else by_day(TESTS),
+    )
+
+
+def _with_incomplete(series: Series, reports: int) -> Series:
+    """A report covers the days since the one before it."""
+    reports = max(reports, series.ends_unfinished)
+    if not reports:
+        return series
+    settled = np.flatnonzero(~np.isnan(series.counts))[:-reports]
+    complete = int(settled[-1]) + 1 if len(settled) else 0
+    return replace(series, incomplete_days=len(series.counts) - complete)
+
+
+def _tallied(reports: ReportRows, cases: Entries) -> Entries:
+    """Every series runs over the whole list. A case counts from the day that it was published."""
+    both = (_zeros(reports, cases) + cases).summed()
+    if reports.published is None:
+        return both
+    both = replace(both, values=np.nan_to_num(both.values))
+    return both.accumulated(combined(both.series, both.days))
+
+
+def _zeros(reports: ReportRows, cases: Entries) -> Entries:
+    """A day's zero is published with the first release from that day on."""
+    releases, series = np.unique(cases.published), np.unique(cases.series)
+    last = max(cases.days.max(), releases[-1]) if len(releases) > 1 else cases.days.max()
+    span = int(last - cases.days.min()) + 1
+    check_limit(
+        reports.table.name, len(series) * span, limits.MAX_REGION_DAYS, "days over all regions"
+    )
+    days = np.arange(
+        cases.days.min(), last + 1, DAILY if reports.declared.dates_are == "day" else WEEKLY
+    )
+    if not np.isin(cases.days, days).all():
+        raise reports.table.header_fault(
+            "the dates stand for weeks, but are not whole weeks apart. "
+            "Pass --dates-are day, or count by week with --dates-are iso-week"
+        )
+    published = releases[np.minimum(np.searchsorted(releases, days), len(releases) - 1)]
+    return Entries(
+        np.repeat(series, len(days)),
+        np.tile(days, len(series)),
+        np.tile(published, len(series)),
+        np.zeros((len(series) * len(days), cases.values.shape[1])),
+    )
+
+
+def _known_by(reports: ReportRows, entries: Entries) -> Entries:
     """`--as-of`. Without days of publication, a value counts as known on its own date."""
     table, is_log = reports.table, reports.published is not None
     if (day := table.options.last_day) is None:
@@ -91,16 +212,24 @@ def known_by(reports: ReportRows, entries: Entries) -> Entries:
     return entries[known_on <= last]
 
 
-def with_revisions(
-    table: Table, series: list[Series], logs: list[Entries], published: Integers
+def _releases(entries: Entries, labels: list[Label]) -> dict[str, Integers]:
+    """Each signal has its own days of publication."""
+    signals = CellColumn.of(label.signal for label in labels)
+    codes = signals.codes[entries.series]
+    return {
+        kind: np.unique(entries.published[codes == at]) for at, kind in enumerate(signals.values)
+    }
+
+
+def _with_revisions(
+    table: Table, series: list[Series], logs: list[Entries], releases: dict[str, Integers]
 ) -> list[Series]:
     """Each log is that of one series, sorted by day and publication."""
-    releases = np.flatnonzero(np.bincount(published - published.min())) + published.min()
     if table.options.cumulative:
-        work = len(releases) * sum(len(each.counts) // each.cadence for each in series)
+        work = sum(len(releases[s.signal.kind]) * (len(s.counts) // s.cadence) for s in series)
         check_limit(table.name, work, limits.MAX_LOGGED_TOTALS, "running totals over all releases")
     return [
-        _revised(each, log, releases, bool(table.options.cumulative))
+        _revised(each, log, releases[each.signal.kind], bool(table.options.cumulative))
         for each, log in zip(series, logs, strict=True)
     ]
 
@@ -135,7 +264,7 @@ def _rises_by_release(log: Entries) -> tuple[Integers, Integers, Floats]:
     found = []
     for release in np.split(np.arange(len(log)), starts[1:]):
         totals[slots[release]] = log.values[release, 0]
-        now = rises(totals)
+        now = running_totals.rises(totals)
         changed = np.flatnonzero((now != before) & ~(np.isnan(now) & np.isnan(before)))
         found.append(
             (np.full(len(changed), log.published[release[0]]), days[changed], now[changed])
@@ -143,127 +272,3 @@ def _rises_by_release(log: Entries) -> tuple[Integers, Integers, Floats]:
         before = now
     published, changed_days, values = map(np.concatenate, zip(*found, strict=True))
     return published, changed_days, values
-
-
-EPOCH = date(1970, 1, 1)
-SHORTEST_MONTH = 28
-RATES = Signal(is_rate=True)
-UNEVEN_WEEKS = N_(
-    "the dates are not all whole weeks apart, so each count covers the days since the one before"
-)
-
-
-def series_from_reports(reports: ReportRows) -> list[Series]:
-    """Sorted by region."""
-    names = sorted(reports.regions.values)
-    entries = _entries(reports, names)
-    if reports.layout.name == "line-list":
-        entries = tallied(reports, entries)
-    else:
-        _check_spacing(reports.table, entries.days)
-        entries = one_for_each_key(reports, entries)
-    entries = known_by(reports, entries)
-    logs = [_reported(each) for each in entries.by_region()]
-    newest = {names[log.regions[0]]: log[is_last(log.days)] for log in logs}
-    series = _all_series(reports, newest)
-    if reports.published is not None:
-        series = with_revisions(reports.table, series, logs, entries.published)
-    return [_with_incomplete(each, reports.table.options.incomplete) for each in series]
-
-
-def _entries(reports: ReportRows, names: list[str]) -> Entries:
-    ranks = {name: rank for rank, name in enumerate(names)}
-    regions = np.array([ranks[name] for name in reports.regions.values])[reports.regions.codes]
-    days = reports.dates.view(np.int64)
-    published = np.zeros_like(days) if reports.published is None else reports.published
-    return Entries(regions, days, published.view(np.int64), reports.values)
-
-
-def _check_spacing(table: Table, days: Integers) -> None:
-    """A month's total would pass for the count of one day or week."""
-    distinct = np.flatnonzero(np.bincount(days - days.min())) + days.min()
-    if len(distinct) > 3 and np.diff(distinct).min() >= SHORTEST_MONTH:
-        first, second = distinct[:2].astype("datetime64[D]")
-        raise MonitorError(
-            f"{table.name}: the dates are a month or more apart, as {first} and {second} "
-            "are. R changes faster than that; give daily or weekly counts."
-        )
-
-
-def _reported(entries: Entries) -> Entries:
-    """An empty cell is the same as no row. A region without any report stays, to be named."""
-    known = ~np.isnan(entries.values[:, 0])
-    return entries[known] if known.any() and not known.all() else entries
-
-
-def _all_series(reports: ReportRows, regions: dict[str, Entries]) -> list[Series]:
-    table = reports.table
-    total = sum(int(each.days[-1] - each.days[0]) + 1 for each in regions.values())
-    check_limit(table.name, total, limits.MAX_REGION_DAYS, "days over all regions")
-    cadences = _cadences(reports, [each.days for each in regions.values()])
-    if reports.layout.name != "line-list":
-        running_totals.check(reports, {name: each.values[:, 0] for name, each in regions.items()})
-    series = [
-        _series(reports, name, entries, cadence)
-        for (name, entries), cadence in zip(regions.items(), cadences, strict=True)
-    ]
-    notes.note_suspect_values(reports, series)
-    return series
-
-
-def _cadences(reports: ReportRows, days: list[Integers]) -> list[int]:
-    if reports.dates_are == "day":
-        return [DAILY] * len(days)
-    if reports.dates_are is not None:
-        return _weekly_cadences(reports.table, days)
-    weekly = [len(each) > 1 and not (np.diff(each) % WEEKLY).any() for each in days]
-    # A region with a single report has no rhythm of its own, so it takes the table's.
-    rhythms = [found for found, each in zip(weekly, days, strict=True) if len(each) > 1]
-    all_weekly = bool(rhythms) and all(rhythms)
-    return [WEEKLY if all_weekly or found else DAILY for found in weekly]
-
-
-def _weekly_cadences(table: Table, days: list[Integers]) -> list[int]:
-    """Weeks that are counted afresh from each New Year's Day are reports at uneven intervals."""
-    uneven = [bool((np.diff(each) % WEEKLY).any()) for each in days]
-    for each in compress(days, uneven):
-        if np.median(np.diff(each)) < WEEKLY - 1:
-            raise table.header_fault(
-                "the dates stand for weeks, but most are less than a week apart. Pass --dates-are "
-                "day, or add them up with --dates-are iso-week --duplicates sum"
-            )
-    if any(uneven):
-        table.note(UNEVEN_WEEKS)
-    return [DAILY if found else WEEKLY for found in uneven]
-
-
-def _series(reports: ReportRows, region: str, entries: Entries, cadence: int) -> Series:
-    options, start = reports.table.options, int(entries.days[0]) - (cadence - 1)
-
-    def by_day(values: Floats) -> Floats:
-        calendar = np.full(entries.days[-1] - start + 1, np.nan)
-        calendar[entries.days - start] = (
-            running_totals.rises(values) if options.cumulative else values
-        )
-        return calendar
-
-    counts, *imported = map(by_day, entries.values.T)
-    return Series(
-        region,
-        EPOCH + start * DAY,
-        counts,
-        cadence,
-        signal=RATES if reports.layout.rates else CASES,
-        imported=np.nan_to_num(imported[0]) if imported else None,
-        in_hindsight=options.as_of is not None and reports.published is None,
-    )
-
-
-def _with_incomplete(series: Series, reports: int) -> Series:
-    """A report covers the days since the one before it."""
-    reports = max(reports, series.ends_unfinished)
-    if not reports:
-        return series
-    settled = np.flatnonzero(~np.isnan(series.counts))[:-reports]
-    complete = int(settled[-1]) + 1 if len(settled) else 0
-    return replace(series, incomplete_days=len(series.counts) - complete)

@@ -1,9 +1,11 @@
 """A table whose columns can be had as text, dates or numbers."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import compress
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +22,7 @@ from site_builder.ingest.tables.dates import (
 from site_builder.ingest.tables.declaration import TableOptions
 from site_builder.ingest.tables.facts import ReadingLog, TableNote
 from site_builder.ingest.tables.faults import LONGEST_CHOICE, CellError, listed, quoted
-from site_builder.ingest.tables.numbers import is_no_report, is_number, parse_numbers
+from site_builder.ingest.tables.numbers import is_no_report, is_number, is_value, parse_numbers
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import Dates, Flags, Floats
 from site_builder.model.table_choices import DateOrder
@@ -28,17 +30,32 @@ from site_builder.model.text import N_
 
 # A column's name in any case, or its position.
 ColumnKey = str | int
+Parsed = TypeVar("Parsed", bound=np.generic)
+# Damage to more of the rows that are read together is a change of format.
+FEW_ROWS, DAMAGED_SHARE_OF_PART = 2, 0.02
+MOST_KINDS_OF_DAMAGE = 10
 TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[-+:.\dZ]*")
+SAMPLE = 50
+UNKNOWN = re.compile(
+    r"unknown|unk|nk|\?+|nat|not (known|available|reported|stated)|unbekannt|nicht ermittelbar|"
+    r"(ohne|keine) angabe|不明|調査中",
+    re.IGNORECASE,
+)
+NOT_ASKED_FOR = N_("not asked for")
 
 
 class Table:
-    """Every fault names the file, the row and the value."""
+    """Every fault names the file, the row and the value. Of an `exact` table nothing is guessed."""
 
     def __init__(
-        self, grid: CellGrid, options: TableOptions, log: ReadingLog | None = None
+        self,
+        grid: CellGrid,
+        options: TableOptions,
+        log: ReadingLog | None = None,
+        exact: bool = False,
     ) -> None:
         self.grid, self.options, self.log = grid, options, log or ReadingLog()
-        self.name, self.rows = grid.name, grid.rows
+        self.name, self.rows, self.exact = grid.name, grid.rows, exact
         self.header = [tidy(name) for name in grid.header]
         self._columns: dict[int, CellColumn] = {}
         self._positions: dict[str, list[int]] = {}
@@ -89,10 +106,11 @@ class Table:
         self, column: ColumnKey, order: DateOrder | None = None, system: WeekSystem = "iso-week"
     ) -> Dates:
         """A numbered week gives its last day. `order` is used where the column leaves it open."""
-        cells, weeks = self.date_cells(column), self.may_number_weeks(column)
-        with self._locating(cells, [column]):
-            dates = parse_dates(cells.values, self.options.date_order, order, weeks, system)
-        return dates[cells.codes]
+        weeks, chosen = self.may_number_weeks(column), self.options.date_order
+        if self.exact:  # A publisher that changes its order is followed, as far as that is clear.
+            chosen, order = None, order or chosen
+        parse = partial(parse_dates, chosen=chosen, fallback=order, weeks=weeks, system=system)
+        return self._parsed(self.date_cells(column), [column], parse, partial(is_date, weeks=weeks))
 
     def numbers(self, column: ColumnKey) -> Floats:
         """NaN where a cell is empty."""
@@ -101,9 +119,11 @@ class Table:
     def matrix(self, columns: Sequence[ColumnKey]) -> Floats:
         """The numbers of many columns, as rows × columns."""
         cells = CellColumn.joined([self.cells(column) for column in columns])
-        with self._locating(cells, columns):
-            numbers = parse_numbers(cells.values, self.options.thousands, self.grid.delimiter)
-        return numbers[cells.codes].reshape(len(columns), len(self)).T
+        parse = partial(
+            parse_numbers, thousands=self.options.thousands, delimiter=self.grid.delimiter
+        )
+        numbers = self._parsed(cells, columns, parse, is_value)
+        return numbers.reshape(len(columns), len(self)).T
 
     def header_dates(
         self,
@@ -128,7 +148,12 @@ class Table:
             column=lambda at: self.cells(at).only(keep),
             variety=lambda at: 0,
         )
-        return Table(grid, self.options, self.log)
+        return Table(grid, self.options, self.log, self.exact)
+
+    def read_as(self, options: TableOptions) -> "Table":
+        table = Table(self.grid, options, self.log, self.exact)
+        table._columns = self._columns
+        return table
 
     def without(self, unwanted: Flags, reason: str) -> "Table":
         self.set_aside(np.count_nonzero(unwanted), reason)
@@ -144,7 +169,7 @@ class Table:
             variety=lambda at: 0,
             made_from={width: tuple(self.header[at] for at in parts)},
         )
-        return Table(grid, self.options, self.log)
+        return Table(grid, self.options, self.log, self.exact)
 
     def written_as(self, column: int) -> tuple[str, ...]:
         """The names in the file of what this column was made from."""
@@ -174,25 +199,44 @@ class Table:
         place = f", row {self.grid.header_row}" if self.grid.header_row > 0 else ""
         return MonitorError(f"{self.name}{place}: {complaint}.")
 
-    @contextmanager
-    def _locating(self, cells: CellColumn, columns: Sequence[ColumnKey]) -> Iterator[None]:
-        try:
-            yield
-        except CellError as error:
-            column, index = divmod(cells.first(error.value), len(self))
-            position = self.position(columns[column])
-            name = listed(self.written_as(position)) if self.header[position] else position + 1
-            raise MonitorError(
-                f"{self.name}, row {self.rows[index]}, column {name}: {error}."
-            ) from None
+    def reject(self, rows: Flags, fault: MonitorError) -> None:
+        """Raises the fault, unless this is a publisher's file and these are a few of its rows."""
+        numbers = self.rows[rows].tolist()
+        is_rare = len(numbers) <= max(FEW_ROWS, DAMAGED_SHARE_OF_PART * len(self))
+        if not is_rare or len({*self.log.damaged, *numbers}) > self.log.tolerated:
+            raise fault from None
+        self.log.damaged = dict.fromkeys(numbers, str(fault)) | self.log.damaged
 
+    def is_intact(self) -> Flags:
+        """False for the rows that have been rejected so far."""
+        return ~np.isin(self.rows, list(self.log.damaged))
 
-SAMPLE = 50
-UNKNOWN = re.compile(
-    r"unknown|unk|nk|\?+|nat|not (known|available|reported|stated)|unbekannt|nicht ermittelbar|"
-    r"(ohne|keine) angabe|不明|調査中",
-    re.IGNORECASE,
-)
+    def _parsed(
+        self,
+        cells: CellColumn,
+        columns: Sequence[ColumnKey],
+        parse: Callable[[list[str]], NDArray[Parsed]],
+        is_sound: Callable[[str], bool],
+    ) -> NDArray[Parsed]:
+        """NaN, or NaT, in a cell for which its row is rejected."""
+        faults: list[MonitorError] = []
+        kept = np.ones(len(cells.values), dtype=bool)
+        while len(faults) < MOST_KINDS_OF_DAMAGE:
+            try:
+                parsed = parse(list(compress(cells.values, kept)))
+            except CellError as error:
+                column, index = divmod(cells.first(error.value), len(self))
+                position = self.position(columns[column])
+                name = listed(self.written_as(position)) if self.header[position] else position + 1
+                place = f"{self.name}, row {self.rows[index]}, column {name}"
+                faults.append(MonitorError(f"{place}: {error}."))
+                kept &= np.array([each != error.value and is_sound(each) for each in cells.values])
+                self.reject(~kept[cells.codes].reshape(len(columns), -1).all(axis=0), faults[-1])
+            else:
+                values = np.full(len(kept), None, dtype=parsed.dtype)
+                values[kept] = parsed
+                return values[cells.codes]
+        raise faults[0]
 
 
 def named(table: Table, pattern: str) -> list[int]:
@@ -228,12 +272,10 @@ def is_text(value: str) -> bool:
     return not is_number(value)
 
 
-NOT_ASKED_FOR = N_("not asked for")
-
-
 def filtered(table: Table) -> Table:
+    """`--where`. An exact table may have no such rows."""
     for column, wanted in table.options.conditions.items():
-        kept = _matches(table, column, wanted)
+        kept = set(wanted) if table.exact else _matches(table, column, wanted)
         table = table.without(~table.cells(column).where(kept.__contains__), NOT_ASKED_FOR)
     return table
 

@@ -24,6 +24,11 @@ from site_builder.ingest.tables.files import ZipArchive
 from site_builder.ingest.tables.header_row import HEAD_ROWS, HeaderFinder, with_upper_header
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
+# Room for notes beside the table that have no header.
+SPARE_COLUMNS = 20
+SHEET_ROWS = 2**20  # The most that Excel allows.
+# A format such as 00000, an error value, or a cell that does not say where it is in the usual way.
+NOT_PLAIN = re.compile(rb'formatCode="00+"| t="e"|<c(?! r="[A-Z]{1,3}\d{1,7}")[\s/>]|<\w+:c[\s/>]')
 
 
 def _calamine_sheets(content: bytes) -> list[Sheet]:
@@ -115,11 +120,6 @@ class OdsExtent:
         check_limit(self.name, self.cells, limits.MAX_BLOCK_CELLS, "cells in an ods file")
 
 
-# Room for notes beside the table that have no header.
-SPARE_COLUMNS = 20
-SHEET_ROWS = 2**20  # The most that Excel allows.
-# A format such as 00000, an error value, or a cell that does not say where it is in the usual way.
-NOT_PLAIN = re.compile(rb'formatCode="00+"| t="e"|<c(?! r="[A-Z]{1,3}\d{1,7}")[\s/>]|<\w+:c[\s/>]')
 
 
 def read_workbook(
