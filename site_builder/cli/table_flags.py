@@ -5,7 +5,7 @@ from dataclasses import fields
 from datetime import date
 from typing import TYPE_CHECKING, get_args
 
-from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates
+from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, SignalKind
 
 if TYPE_CHECKING:
     from site_builder.ingest.tables import TableOptions
@@ -24,6 +24,15 @@ def add_table_flags(command: argparse.ArgumentParser, as_of: bool = True) -> Non
         help="the counts; A+B adds two, * makes each column a region",
     )
     add("--imported", metavar="NAME", help="a column of imported cases; the counts are then local")
+    add("--tests", metavar="NAME", help="a column of tests, the counts' denominator")
+    add("--group-column", metavar="NAME", help="strata such as age, each beside the total")
+    add(
+        "--signal",
+        choices=get_args(SignalKind),
+        metavar="NAME",
+        help="what is measured, or which of several to read: %(choices)s",
+    )
+    add("--signal-column", metavar="NAME", help="a column whose values name the signals")
     add("--published-column", metavar="NAME", help="the day on which each row became known")
     add(
         "--where",

@@ -22,15 +22,6 @@ LICENCES = {
 _LEAP_YEAR = 2000
 _FILE_NAME = r"[\w(][\w .,()+=@-]{0,119}(?<![ .])"
 _RESERVED_NAME = r"manifest\.json|revisions|withdrawn|(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
-_ONLY_EXACT = (
-    "published_column",
-    "tests_where",
-    "incidence_column",
-    "missing_rows",
-    "total_region",
-    "at_least",
-)
-_NEVER_EXACT = ("thousands", "encoding", "sheet", "line_list", "imported")
 
 
 def _web_address(url: str) -> str:
@@ -79,6 +70,7 @@ class Part(Section):
     closes_after: Days = 1
     left_out: list[tuple[date, date]] = []
     scale: float = Field(default=1, gt=0)
+    whole: float | None = Field(default=None, gt=0)
 
     # The table flags.
     column: str | None = None
@@ -96,14 +88,18 @@ class Part(Section):
     sheet: str | None = None
     line_list: bool = False
     imported: str | None = None
+    published_column: str | None = None
+    tests: str | None = None
+    group_column: str | None = None
 
     exact: bool = False
     regular: bool = False
     missing_rows: Literal["zero"] | None = None
-    published_column: str | None = None
     incidence_column: str | None = None
     tests_where: dict[str, Cell] = {}
     at_least: dict[str, float] = {}
+    group_total: str | None = None
+    groups: dict[str, Annotated[str, Field(min_length=1)]] = {}
 
     regions: dict[str, Annotated[str, Field(min_length=1)]] = {}
     within: Annotated[str, Field(pattern=r"^([A-Z]{2}|world)$")] | None = None
@@ -121,7 +117,8 @@ class Part(Section):
         return DAILY if self.dates_are in (None, "day") else WEEKLY
 
     def as_signal(self) -> Signal:
-        return Signal(self.signal, self.rates, self.unit or {}, self.delay, self.basis or {})
+        unit, basis = self.unit or {}, self.basis or {}
+        return Signal(self.signal, self.rates, unit, self.delay, basis, self.whole)
 
     def check(self, has_reader: bool) -> None:
         if not self.url:
@@ -129,23 +126,28 @@ class Part(Section):
         name = self.file_name
         if not re.fullmatch(_FILE_NAME, name) or re.fullmatch(_RESERVED_NAME, name, re.I):
             raise ValueError(f'{name!r} cannot name its copy; give one such as file = "cases.csv"')
-        if self.unit and not self.rates:
-            raise ValueError("only rates have a unit; add rates = true")
+        if (key := self._has(("unit", "whole"))) and not self.rates:
+            raise ValueError(f"only rates have a {key}; add rates = true")
         if not has_reader:
             self._check_table()
 
     def _check_table(self) -> None:
         if not self.disease:
             raise ValueError("disease is missing")
-        if not self.exact:
-            if isinstance(self.date_column, list) or self._has(_ONLY_EXACT):
-                raise ValueError(f"{self._has(_ONLY_EXACT) or 'date_column'} needs exact = true")
-        elif not (self.column and self.date_column):
+        if self.exact and not (self.column and self.date_column):
             raise ValueError("exact = true needs date_column and column")
-        elif self._has(_NEVER_EXACT):
-            raise ValueError(f"{self._has(_NEVER_EXACT)} does not go with exact")
-        elif self.published_column and (self.cumulative or self.duplicates == "sum"):
-            raise ValueError("an exact log of revisions holds neither totals nor rows to add up")
+        if self.exact and (key := self._has(("line_list", "imported"))):
+            raise ValueError(f"{key} does not go with exact")
+        if self.total_region and not (self.exact and self.region_column):
+            raise ValueError("total_region needs exact = true and region_column")
+        if (key := self._has(("groups", "group_total"))) and not self.group_column:
+            raise ValueError(f"{key} needs group_column")
+        if self.total_region and self.group_column and not self.group_total:
+            raise ValueError("with total_region, group_column needs group_total")
+        if len({*self.groups.values()}) < len(self.groups):
+            raise ValueError("groups gives two groups the same name")
+        if self.tests and self.tests_where:
+            raise ValueError("give tests or tests_where, not both")
 
     def _has(self, keys: tuple[str, ...]) -> str | None:
         return next((key for key in keys if getattr(self, key)), None)

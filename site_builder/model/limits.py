@@ -5,6 +5,8 @@ MAX_ARCHIVE_FILES = 10_000
 # Of a workbook that is held in memory with all its empty cells.
 MAX_BLOCK_CELLS = 10_000_000
 MAX_ROWS = 10_000_000
+# Of a Parquet log, of which only the changes are held and count as rows.
+MAX_LOG_ROWS = 2_000_000_000
 MAX_REGIONS = 20_000
 # Regions, times their signals and groups.
 MAX_SERIES = 200_000

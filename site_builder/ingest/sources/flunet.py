@@ -24,9 +24,9 @@ def read(path: Path, parts: Parts) -> FileContent:
     table = read_table(path, [_CODE, _NAME, _WEEK, _POSITIVE, *_TYPES, *_TESTS])
     dated = table.only(table.cells(_WEEK).where(bool))
     grids = {
-        role: _stream(declared.rows_where(dated, part.where), part) for role, part in parts.items()
+        role: _stream(declared.rows_of(dated, part), part) for role, part in parts.items()
     }
-    return declared.content_of(path, grids, [])
+    return declared.content_of(path, grids)
 
 
 def _stream(table: Table, part: Part) -> CountGrid | None:

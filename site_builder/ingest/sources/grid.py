@@ -1,6 +1,6 @@
 """A publisher's values as regions × dates, whichever way the file lays them out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -9,11 +9,25 @@ import numpy as np
 
 from site_builder.ingest.tables import ONLY_REGION, Table
 from site_builder.ingest.tables.cells import CellColumn
+from site_builder.ingest.tables.dates import far_away, stray_date
+from site_builder.ingest.tables.declaration import Declaration, TableOptions
 from site_builder.ingest.tables.faults import check_limit, quoted
+from site_builder.ingest.tables.labels import labelled
+from site_builder.ingest.tables.rows import ReportRows, intact, reject_other_weekdays
+from site_builder.ingest.tables.series import series_from_reports
 from site_builder.model import limits
-from site_builder.model.day_arrays import last_true
+from site_builder.model.day_arrays import last_true, placed
 from site_builder.model.errors import MonitorError
-from site_builder.model.series import DAILY, DAY, Dates, Flags, Floats, Integers, Revisions, Series
+from site_builder.model.series import (
+    DAILY,
+    DAY,
+    TOTAL,
+    WEEKLY,
+    Dates,
+    Flags,
+    Floats,
+    Series,
+)
 from site_builder.model.table_choices import Duplicates
 
 # By region, and then by date.
@@ -26,7 +40,8 @@ class CountGrid:
 
     `present` tells an empty cell from one that the file lacks; both are NaN in `values`.
     `flaw` is a sign of damage that only this file's reader can see. `detailed` has the series
-    that hold more than their rows do, such as revisions.
+    that hold more than their rows do, such as revisions. `tests` and the `groups` beside this total
+    are grids of their own. `notices` is what the site's owner should hear of the reading.
     """
 
     keys: list[str]
@@ -37,6 +52,9 @@ class CountGrid:
     flaw: str = ""
     populations: Mapping[str, int | None] = field(default_factory=dict)
     detailed: Mapping[str, Series] = field(default_factory=dict)
+    tests: "CountGrid | None" = None
+    groups: Mapping[str, "CountGrid"] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
 
     @property
     def end(self) -> date:
@@ -50,7 +68,22 @@ class CountGrid:
         return self.values[self.rows[key], :]
 
     def series_of(self, key: str) -> Series:
-        return self.detailed.get(key) or self.series(self[key])
+        series = self.detailed.get(key) or self.series(self[key])
+        if self.tests is None or key not in self.tests.rows:
+            return series
+        tests = self.tests.series_of(key)
+        return replace(
+            series, tests=placed(tests.counts, tests.start, series.start, len(series.counts))
+        )
+
+    def with_values(self, values: Floats) -> "CountGrid":
+        grid, detailed = replace(self, values=values), {}
+        for key, each in self.detailed.items():
+            own = grid.series(grid[key])
+            detailed[key] = replace(
+                each, counts=placed(own.counts, own.start, each.start, len(each.counts))
+            )
+        return replace(grid, detailed=detailed)
 
     def series(self, counts: Floats) -> Series:
         """`counts` has an entry for each column."""
@@ -72,7 +105,8 @@ class CountGrid:
         width = (last_true(self.present[:, : self.columns_until(day)].sum(axis=0) > 0) or 0) + 1
         cut = replace(self, values=self.values[:, :width], present=self.present[:, :width])
         detailed = {key: each for key, each in self.detailed.items() if each.end <= cut.end}
-        return replace(cut, detailed=detailed)
+        groups = {name: each.until(day) for name, each in self.groups.items() if each.first <= day}
+        return replace(cut, detailed=detailed, groups=groups)
 
     def filled_with(self, others: DatedValues) -> "CountGrid":
         """With these regions' values on its own dates, unless it has values for them."""
@@ -105,6 +139,51 @@ class CountGrid:
         return replace(other, values=np.where(present, self.values[cells], np.nan), present=present)
 
 
+def grid_of(reports: ReportRows) -> CountGrid:
+    """The totals, in the file's order. Weekly only if all weeks end on one weekday."""
+    table, found = reports.table, labelled(reports)
+    series = series_from_reports(reports, found)
+    first, last = min(s.start + (s.cadence - 1) * DAY for s in series), max(s.end for s in series)
+    aligned = all(s.cadence == WEEKLY and (last - s.end).days % WEEKLY == 0 for s in series)
+    cadence = WEEKLY if aligned else DAILY
+    if table.exact:  # Its empty cells are part of its history.
+        first, last = reports.dates.min().item(), reports.dates.max().item()
+    days = (last - first).days + 1
+    check_limit(table.name, len(series) * days, limits.MAX_REGION_DAYS, "days over all regions")
+    columns, rest = np.divmod((reports.dates - np.datetime64(first)).astype(np.int64), cadence)
+    inside = (rest == 0) & (columns >= 0) & (columns * cadence < days)
+    has_row = np.zeros((len(series), len(range(0, days, cadence))), dtype=bool)
+    has_row[found.codes[inside], columns[inside]] = True
+
+    def grid(rows: list[int], values_of: Callable[[Series], Floats | None]) -> CountGrid:
+        own = [series[row] for row in rows]
+        values = np.array([placed(values_of(s), s.start, first, days)[::cadence] for s in own])
+        values = values.reshape(len(rows), has_row.shape[1])
+        keys = [each.region for each in own]
+        return CountGrid(keys, first, cadence, values, has_row[rows] | ~np.isnan(values))
+
+    def of_group(rows: list[int]) -> CountGrid:
+        counts = grid(rows, lambda each: each.counts)
+        detailed = {
+            each.region: replace(each, tests=None) for each in map(series.__getitem__, rows)
+        }
+        if table.exact:
+            detailed = {
+                key: replace(counts.series(counts[key]), revisions=each.revisions)
+                for key, each in detailed.items()
+                if each.revisions
+            }
+        tests = None if reports.declared.tests is None else grid(rows, lambda each: each.tests)
+        return replace(counts, detailed=detailed, tests=tests)
+
+    order = {name: at for at, name in enumerate(reports.regions.values)}
+    rows: dict[str, list[int]] = {TOTAL: []}
+    for row in sorted(range(len(series)), key=lambda row: order.get(series[row].region, 0)):
+        rows.setdefault(series[row].group, []).append(row)
+    groups = {group: of_group(own) for group, own in rows.items()}
+    return replace(groups.pop(TOTAL), groups=groups, notices=tuple(table.log.lines(table.name)))
+
+
 def long_grid(
     table: Table,
     regions: CellColumn | None,
@@ -113,98 +192,34 @@ def long_grid(
     cadence: int = DAILY,
     duplicates: Duplicates | None = None,
 ) -> CountGrid:
-    """From one row for each region and date. Without `regions`, the only key is ONLY_REGION."""
-    _require_rows(table)
-    keys = regions.values if regions else [ONLY_REGION]
-    rows = regions.codes.astype(np.int64) if regions else np.zeros(len(table), dtype=np.int64)
-    grid = _empty_grid(table, keys, dates, cadence)
-    cells = rows * grid.values.shape[1] + _columns(table, dates, cadence)
-    grid.present.flat[cells], grid.values.flat[cells] = True, values
-    if grid.present.sum() == len(table):
-        return grid
-    if duplicates is None:
-        twice = _first_repeat(cells)
-        region = f" for {quoted(keys[rows[twice]])}" if regions else ""
-        raise table.fault(twice, f"the date {dates[twice]} appears twice{region}")
-    given = ~np.isnan(values)
-    _settle_repeats(grid, cells[given], values[given], duplicates)
-    return grid
-
-
-def _settle_repeats(grid: CountGrid, cells: Integers, values: Floats, rule: Duplicates) -> None:
-    filled, last = np.unique(cells[::-1], return_index=True)
-    settled = values[::-1][last] if rule == "last" else np.bincount(cells, values)[filled]
-    grid.values.flat[filled] = settled
+    """For a reader that works out a row's region or value. Without regions, there is ONLY_REGION."""
+    table, rows = table.read_as(TableOptions(duplicates=duplicates)), np.arange(len(table))
+    declared = Declaration("long", None, (), dates_are="day" if cadence == DAILY else "week-end")
+    if cadence == WEEKLY:
+        reject_other_weekdays(table, dates)
+    regions = regions or CellColumn([ONLY_REGION], np.zeros(len(table), dtype=np.int32))
+    return grid_of(intact(ReportRows(table, declared, rows, regions, dates, values[:, None])))
 
 
 def wide_grid(table: Table, keys: Sequence[str], columns: Sequence[int], dates: Dates) -> CountGrid:
     """From one row for each region, whose `columns` stand for the `dates`."""
-    _require_rows(table)
     if not columns:
         raise table.header_fault(f"no column is named by a date; {table.describe()}")
-    if len(set(keys)) < len(keys):
-        twice = _first_repeat(np.unique(keys, return_inverse=True)[1])
-        raise table.fault(twice, f"{quoted(keys[twice])} appears twice")
-    days = (dates - dates.min()).astype(np.int64)
-    if len(set(days)) < len(days):
-        raise table.header_fault(f"the date {dates[_first_repeat(days)]} appears twice")
-    grid = _empty_grid(table, list(keys), dates, DAILY)
-    grid.values[:, days], grid.present[:, days] = table.matrix(columns), True
-    return grid
-
-
-def _require_rows(table: Table) -> None:
     if not len(table):
         raise MonitorError(f"{table.name}: the table has no rows of the expected kind.")
+    if (twice := _first_repeat(np.array(keys))) is not None:
+        raise table.fault(twice, f"{quoted(keys[twice])} appears twice")
+    if (twice := _first_repeat(dates)) is not None:
+        raise table.header_fault(f"the date {dates[twice]} appears twice")
+    rows, values = np.repeat(np.arange(len(table)), len(dates)), table.matrix(columns)
+    regions = CellColumn(list(keys), rows.astype(np.int32))
+    declared = Declaration("across", None, tuple(columns), dates_are="day")
+    if (stray := stray_date(dates, True)) is not None:
+        raise table.header_fault(far_away(table.header[columns[stray]], dates))
+    dates = np.tile(dates, len(table))
+    return grid_of(ReportRows(table, declared, rows, regions, dates, values.reshape(-1, 1)))
 
 
-def _columns(table: Table, dates: Dates, cadence: int) -> Integers:
-    columns, rest = np.divmod((dates - dates.min()).astype(np.int64), cadence)
-    if rest.any():
-        odd = int(np.argmax(rest > 0))
-        raise table.fault(odd, f"{dates[odd]} is not a whole number of weeks after {dates.min()}")
-    return np.asarray(columns)
-
-
-def _empty_grid(table: Table, keys: list[str], dates: Dates, cadence: int) -> CountGrid:
-    days = int((dates.max() - dates.min()).astype(np.int64)) + 1
-    check_limit(table.name, len(keys), limits.MAX_REGIONS, "regions")
-    check_limit(table.name, days, limits.MAX_SPAN_DAYS, "days")
-    check_limit(table.name, len(keys) * days, limits.MAX_REGION_DAYS, "days over all regions")
-    shape = (len(keys), (days - 1) // cadence + 1)
-    first = date.fromisoformat(str(dates.min()))
-    return CountGrid(keys, first, cadence, np.full(shape, np.nan), np.zeros(shape, dtype=bool))
-
-
-def _first_repeat(numbers: Integers) -> int:
-    repeated = np.ones(len(numbers), dtype=bool)
-    repeated[np.unique(numbers, return_index=True)[1]] = False
-    return int(repeated.argmax())
-
-
-def logged_grid(
-    table: Table,
-    regions: CellColumn | None,
-    dates: Dates,
-    values: Floats,
-    cadence: int,
-    published: Dates,
-) -> CountGrid:
-    """The newest values, and for each region a series with its revisions."""
-    grid = long_grid(table, regions, dates, values, cadence, "last")
-    rows = regions.codes if regions else np.zeros(len(table), dtype=np.int32)
-    order = np.lexsort((published, dates, rows))
-    order = order[~np.isnan(values[order])]
-    rows, dates, values = rows[order], dates[order], values[order]
-    releases, published = np.unique(published), published[order]
-    is_news = np.ones(len(order), dtype=bool)
-    is_news[1:] = (rows[1:] != rows[:-1]) | (dates[1:] != dates[:-1]) | (values[1:] != values[:-1])
-    news = np.flatnonzero(is_news)
-    detailed = {}
-    for own in np.split(news, np.flatnonzero(np.diff(rows[news])) + 1) if len(news) else ():
-        own = own[np.argsort(published[own], kind="stable")]
-        log = Revisions(published[own], dates[own], values[own], releases)
-        key, (days, newest) = grid.keys[rows[own[0]]], log.latest()
-        grid[key][(days - np.datetime64(grid.first)).astype(int) // cadence] = newest
-        detailed[key] = replace(grid.series(grid[key]), revisions=log)
-    return replace(grid, detailed=detailed)
+def _first_repeat(values: np.ndarray) -> int | None:
+    repeated = np.setdiff1d(np.arange(len(values)), np.unique(values, return_index=True)[1])
+    return int(repeated[0]) if len(repeated) else None

@@ -8,11 +8,9 @@ from pathlib import Path
 from site_builder.config.language import SOURCE_LANGUAGE
 from site_builder.ingest.sources.gazetteer import unnamed_region
 from site_builder.ingest.tables import ONLY_REGION, TableOptions, understand_file
-from site_builder.ingest.tables.faults import quoted
 from site_builder.model.dataset import Dataset, SourceStatus
-from site_builder.model.errors import MonitorError
 from site_builder.model.place import Place
-from site_builder.model.series import OWN_SOURCE, WEEKLY, Series
+from site_builder.model.series import OWN_SOURCE
 
 
 def own_dataset(
@@ -23,12 +21,9 @@ def own_dataset(
     today: date,
     say: Callable[[str], None],
 ) -> Dataset:
-    reading = understand_file(path, options)
+    reading = understand_file(path, options, today)
     say(reading.facts.summary())
-    cases = [
-        _as_known(replace(series, source=OWN_SOURCE, disease=disease), path, today)
-        for series in reading.series
-    ]
+    cases = [replace(series, disease=disease) for series in reading.series]
     regions = {
         series.region: Place(
             series.region,
@@ -44,13 +39,3 @@ def own_dataset(
     return Dataset(
         regions, {OWN_SOURCE: status}, cases, notices=reading.facts.note_lines() + notices
     )
-
-
-def _as_known(series: Series, path: Path, today: date) -> Series:
-    """Only the running week, which is dated by its last day, may lie ahead."""
-    if (series.end - today).days >= WEEKLY:
-        raise MonitorError(
-            f"{path.name}: {quoted(series.region)} has a count for {series.end}, which is in the "
-            "future. Mend that date, or remove its row."
-        )
-    return series.running_on(today)

@@ -103,6 +103,8 @@ def load_public(
         delivery = Delivery(key, config.sources[key], by_role, gazetteer, as_of or today)
         last_date = reader_of(key, delivery.section).add(dataset, delivery)
         dataset.sources[key] = _status(delivery, last_date, offline)
+        read = (notice for grid in delivery.grids.values() for notice in grid.notices)
+        dataset.notices += [f"{key}: {notice}" for notice in read]
         dataset.notices += _revisions(delivery, dataset.places)
     _link_sources(dataset, config)
     _add_measures(dataset, gazetteer)

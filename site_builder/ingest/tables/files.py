@@ -171,7 +171,7 @@ def read_grid(
     if file.kind == "parquet":
         from site_builder.ingest.tables.frames import read_parquet
 
-        return read_parquet(file.name, file.content)
+        return read_parquet(file.name, file.content, options)
     if file.kind != "text":
         from site_builder.ingest.tables.workbook import read_workbook
 

@@ -12,7 +12,7 @@ from site_builder.ingest.tables.faults import quoted
 from site_builder.ingest.tables.files import read_grid
 from site_builder.ingest.tables.header_row import named_header, user_header
 from site_builder.ingest.tables.infer import declare
-from site_builder.ingest.tables.labels import of_chosen_signal
+from site_builder.ingest.tables.labels import labelled, of_chosen_signal
 from site_builder.ingest.tables.rows import ReportRows, report_rows
 from site_builder.ingest.tables.series import series_from_reports
 from site_builder.ingest.tables.table import Table, filtered
@@ -64,7 +64,9 @@ def _opened(
 def _reading(table: Table, today: date) -> TableReading:
     data, declared = declare(filtered(table))
     reports = report_rows(of_chosen_signal(data, declared), declared)
-    series = [_as_known(table, each, today) for each in series_from_reports(reports)]
+    series = [
+        _as_known(table, each, today) for each in series_from_reports(reports, labelled(reports))
+    ]
     return TableReading(series, _facts(reports, series, len(table)))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from site_builder.ingest.tables import running_totals
 from site_builder.ingest.tables.cells import CellColumn, combined, is_first, is_last
 from site_builder.ingest.tables.faults import check_limit
-from site_builder.ingest.tables.labels import Label, labelled
+from site_builder.ingest.tables.labels import Label, Labelled
 from site_builder.ingest.tables.notes import note_suspect_values
 from site_builder.ingest.tables.rows import COUNT, IMPORTED, TESTS, ReportRows
 from site_builder.ingest.tables.strata import Entries, one_for_each_key, sum_over
@@ -40,9 +40,9 @@ IN_HINDSIGHT = N_(
 )
 
 
-def series_from_reports(reports: ReportRows) -> list[Series]:
+def series_from_reports(reports: ReportRows, found: Labelled) -> list[Series]:
     """In the order of their labels."""
-    table, found = reports.table, labelled(reports)
+    table = reports.table
     days = reports.dates.view(np.int64)
     published = np.zeros_like(days) if reports.published is None else reports.published
     entries = Entries(found.codes, days, published.view(np.int64), reports.values)

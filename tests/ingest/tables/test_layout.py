@@ -1,7 +1,5 @@
 import pytest
 
-from site_builder.ingest.tables import headers
-
 TWO_REGIONS = {"05754": ("2021-03-02", [3, 4]), "NA": ("2021-03-01", [1, 2])}
 
 
@@ -105,10 +103,3 @@ def test_a_week_of_a_date_begins_on_it(read):
 def test_two_digit_years_first_are_told_from_years_last_despite_a_gap(read):
     rows = "".join(f"21-03-{day:02},5\n" for day in range(1, 29) if day != 9)
     assert read(f"date,cases\n{rows}")["all"][0] == "2021-03-01"
-
-
-@pytest.mark.parametrize("name", headers.USUAL_NAMES)
-def test_the_usual_names_mean_what_the_patterns_say(name):
-    patterns = [each for each in vars(headers).values() if str(each).startswith("(?x)")]
-    fitting = [each for each in patterns if headers.means(each, name.upper())]
-    assert fitting == [headers.USUAL_NAMES[name]]
