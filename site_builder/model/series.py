@@ -39,8 +39,6 @@ class Revisions:
         return dates, self.values[::-1][newest]
 
 
-
-
 @dataclass(frozen=True)
 class Signal:
     """A count, or a rate whose scale says nothing of its noise. Only a rate has a `unit`.

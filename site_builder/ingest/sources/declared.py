@@ -48,17 +48,24 @@ _OPTIONS = {each.name for each in fields(TableOptions)} & Part.model_fields.keys
 
 
 def read(path: Path, parts: Parts) -> FileContent:
-    tables: dict[object, Table] = {}
+    """Parts that open the file in the same way share its table."""
+    alike: dict[object, dict[str, Part]] = defaultdict(dict)
+    for role, each in parts.items():
+        log = each.published_column and (each.column, each.duplicates, *each.where)
+        alike[each.exact, each.sheet, each.encoding, each.published_column, log][role] = each
     grids = {}
-    for role, part in parts.items():
-        options = _options(part)
-        # Parts that name the same columns find them under the same header.
-        columns = (*options.named_columns, *part.at_least, *filter(None, [part.incidence_column]))
-        way = (columns, part.exact, part.sheet, part.encoding)
-        if way not in tables:
-            tables[way] = read_table(path, columns, options, part.exact)
-        grids[role] = read_part(tables[way], part)
-    return content_of(path, grids)
+    for own in alike.values():
+        first = next(iter(own.values()))
+        columns = list(dict.fromkeys(name for part in own.values() for name in _columns(part)))
+        dates = [n for p in own.values() if isinstance(p.date_column, list) for n in p.date_column]
+        table = read_table(path, columns, _options(first), first.exact, dates)
+        grids |= {role: read_part(table, part) for role, part in own.items()}
+    return content_of(path, {role: grids[role] for role in parts})
+
+
+def _columns(part: Part) -> list[str]:
+    named = [*_options(part).named_columns, *part.at_least, *part.tests_where]
+    return [*named, part.incidence_column] if part.incidence_column else named
 
 
 def content_of(path: Path, grids: dict[str, CountGrid | None]) -> FileContent:
@@ -72,13 +79,13 @@ def read_part(table: Table, part: Part) -> CountGrid | None:
     if (grid := _grid(table, part)) is None:
         return None
     tests = _grid(table, part, where=part.where | part.tests_where) if part.tests_where else None
-    rates = part.incidence_column and _grid(table, part, column=part.incidence_column) or None
+    rates = _grid(table, part, column=part.incidence_column) if part.incidence_column else None
 
     def completed(own: CountGrid, tests: CountGrid | None, rates: CountGrid | None) -> CountGrid:
         if tests := tests or own.tests:
             own = _where_tested(own, tests)
         if part.missing_rows:
-            own = _with_zeros(own, grid.present.any(axis=0), bool(table.log.damaged))
+            own = _with_zeros(own, grid.present.sum(axis=0) > 0, bool(table.log.damaged))
         if rates:
             rates = rates.like(own)
             own = replace(

@@ -23,9 +23,7 @@ _MADE_UP_CODE = re.compile(r"X\d\d|")
 def read(path: Path, parts: Parts) -> FileContent:
     table = read_table(path, [_CODE, _NAME, _WEEK, _POSITIVE, *_TYPES, *_TESTS])
     dated = table.only(table.cells(_WEEK).where(bool))
-    grids = {
-        role: _stream(declared.rows_of(dated, part), part) for role, part in parts.items()
-    }
+    grids = {role: _stream(declared.rows_of(dated, part), part) for role, part in parts.items()}
     return declared.content_of(path, grids)
 
 

@@ -192,7 +192,7 @@ def long_grid(
     cadence: int = DAILY,
     duplicates: Duplicates | None = None,
 ) -> CountGrid:
-    """For a reader that works out a row's region or value. Without regions, there is ONLY_REGION."""
+    """For a reader that works out a row's region or value itself."""
     table, rows = table.read_as(TableOptions(duplicates=duplicates)), np.arange(len(table))
     declared = Declaration("long", None, (), dates_are="day" if cadence == DAILY else "week-end")
     if cadence == WEEKLY:

@@ -69,8 +69,6 @@ def read_within_limit(name: str, stream: BinaryIO, unit: str = "bytes") -> bytes
     return content.getvalue()
 
 
-
-
 def decompressed(name: str, content: bytes, kind: str) -> bytes:
     opener = {"gzip": gzip.open, "xz": lzma.open, "bzip2": bz2.open}[kind]
     try:
@@ -155,7 +153,6 @@ class ZipArchive:
 # Each parser is imported only when needed, since importing takes longer than most files.
 
 
-
 @dataclass(frozen=True)
 class TableFile:
     name: str
@@ -165,13 +162,14 @@ class TableFile:
 
 
 def read_grid(
-    path: Path, options: TableOptions, find_header: HeaderFinder, ragged: bool
+    path: Path, options: TableOptions, find_header: HeaderFinder, needed: list[str] | None = None
 ) -> CellGrid:
+    """A file from which only the `needed` columns are read must have whole rows."""
     file = _unpacked(TableFile(display_name(path), read_bytes(path), options.sheet))
     if file.kind == "parquet":
         from site_builder.ingest.tables.frames import read_parquet
 
-        return read_parquet(file.name, file.content, options)
+        return read_parquet(file.name, file.content, options, needed)
     if file.kind != "text":
         from site_builder.ingest.tables.workbook import read_workbook
 
@@ -179,7 +177,7 @@ def read_grid(
     from site_builder.ingest.tables.delimited import as_utf8, read_delimited
 
     text = as_utf8(file.name, file.content, options.encoding)
-    return read_delimited(file.name, text, find_header, ragged)
+    return read_delimited(file.name, text, find_header, ragged=needed is None)
 
 
 def _unpacked(file: TableFile) -> TableFile:

@@ -73,7 +73,9 @@ def _text(value: object) -> str:
     return cell_text(value)
 
 
-def read_parquet(name: str, content: bytes, options: TableOptions) -> CellGrid:
+def read_parquet(
+    name: str, content: bytes, options: TableOptions, needed: list[str] | None
+) -> CellGrid:
     """Rows are numbered from 1. A column is unpacked only when it is read."""
     with _naming_damage(name):
         file = _open(content)
@@ -81,7 +83,8 @@ def read_parquet(name: str, content: bytes, options: TableOptions) -> CellGrid:
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
         sizes, rows = [group.total_byte_size for group in groups], file.metadata.num_rows
         check_limit(name, max(sizes, default=0), limits.MAX_FILE_BYTES, "bytes when unpacked")
-        if rows and (log := _changes_only(name, file, header, options)):
+        logged = [each for each in header if not needed or folded(each) in map(folded, needed)]
+        if rows and (log := _changes_only(name, file, logged, options)):
             return log
     check_size(name, rows, file.metadata.num_columns)
     check_limit(name, sum(sizes), limits.MAX_FILE_BYTES, "bytes when unpacked")
@@ -140,7 +143,11 @@ def _changes_only(
         [dict[str, int]() for _ in header],
     )
     # A run is a row's cells, its first and its last release, and its number.
-    runs, samples, start = np.zeros((0, len(header) + 3), dtype=np.int32), {}, 1
+    runs, samples, start = (
+        np.zeros((0, len(header) + 3), dtype=np.int32),
+        dict[int, NDArray[np.int32]](),
+        1,
+    )
     for batch in _batches(file, header):
         found, codes = _releases([batch[index] for index in dict.fromkeys(release)])
         rank = np.array([ranks[each] for each in found])[codes]

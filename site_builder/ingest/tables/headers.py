@@ -152,7 +152,8 @@ SIGNAL_WORDS: dict[SignalKind, str] = {
     r"(neu|krankenhaus)?aufnahmen|ricover\w+",
     "emergency-visits": r"emergency|e[dr]visits?|notaufnahme\w*|urgences",
     "consultations": r"[ck]onsultation\w*|arztbesuche",
-    "wastewater": r"wastewater|sewage|abwasser\w*|viruslast\w*|viralload|rna|(gene?)?(copies|kopien)",
+    "wastewater": r"wastewater|sewage|abwasser\w*|viruslast\w*|viralload|rna|"
+    r"(gene?)?(copies|kopien)",
     "detections": r"detections?|\w*nachweise",
 }
 AGE = r"ages?|age(band|group|class)s?|alter\w*|edad|idade|leeftijd\w*"

@@ -119,7 +119,7 @@ def _signals(reports: ReportRows) -> CellColumn:
             continue
         raise table.fault(
             cells.first(value),
-            f"{quoted(value)} in {quoted(name)} {complaint}. Keep the rows that you need with --where",
+            f"{quoted(value)} in {quoted(name)} {complaint}. Keep other rows with --where",
         )
     return reports.cells(declared.signal).mapped(lambda value: _signal_named(value) or "")
 

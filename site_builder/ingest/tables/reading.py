@@ -29,7 +29,7 @@ DAMAGED_SHARE = 0.005
 
 def understand_file(path: Path, options: TableOptions, today: date | None = None) -> TableReading:
     """A user's table. The path `-` is standard input."""
-    grid = read_grid(path, options, user_header(options.named_columns), ragged=True)
+    grid = read_grid(path, options, user_header(options.named_columns))
     return _reading(_opened(grid, options), today or now().date())
 
 
@@ -41,12 +41,19 @@ def understand_frame(frame: "pd.DataFrame | pd.Series", options: TableOptions) -
 
 
 def read_table(
-    path: Path, columns: Sequence[str] = (), options: TableOptions | None = None, exact: bool = True
+    path: Path,
+    columns: Sequence[str] = (),
+    options: TableOptions | None = None,
+    exact: bool = True,
+    optional: Sequence[str] = (),
 ) -> Table:
-    """A publisher's file, which must have these columns, in any order and case."""
+    """A publisher's file, which must have these columns, in any order and case.
+
+    Of an exact log, only these and the `optional` ones are kept.
+    """
     options = options or TableOptions()
     find_header = named_header(columns) if exact else user_header(columns)
-    grid = read_grid(path, options, find_header, ragged=not exact)
+    grid = read_grid(path, options, find_header, [*columns, *optional] if exact else None)
     table = _opened(grid, options, int(DAMAGED_SHARE * len(grid.rows)), exact)
     for column in columns if exact else ():
         table.position(column)

@@ -231,7 +231,9 @@ class Table:
                 place = f"{self.name}, row {self.rows[index]}, column {name}"
                 faults.append(MonitorError(f"{place}: {error}."))
                 kept &= np.array([each != error.value and is_sound(each) for each in cells.values])
-                self.reject(~kept[cells.codes].reshape(len(columns), -1).all(axis=0), faults[-1])
+                self.reject(
+                    (~kept[cells.codes]).reshape(len(columns), -1).sum(axis=0) > 0, faults[-1]
+                )
             else:
                 values = np.full(len(kept), None, dtype=parsed.dtype)
                 values[kept] = parsed

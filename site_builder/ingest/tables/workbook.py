@@ -24,6 +24,7 @@ from site_builder.ingest.tables.files import ZipArchive
 from site_builder.ingest.tables.header_row import HEAD_ROWS, HeaderFinder, with_upper_header
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
+
 # Room for notes beside the table that have no header.
 SPARE_COLUMNS = 20
 SHEET_ROWS = 2**20  # The most that Excel allows.
@@ -118,8 +119,6 @@ class OdsExtent:
         self.width = max(self.width, self.column)
         self.cells = self.earlier_cells + self.row * self.width
         check_limit(self.name, self.cells, limits.MAX_BLOCK_CELLS, "cells in an ods file")
-
-
 
 
 def read_workbook(

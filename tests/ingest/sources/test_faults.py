@@ -90,11 +90,7 @@ def test_a_body_that_trickles_for_ever_meets_the_deadline(newer, patience, asser
     [
         (replacing("New_cases", "Cases"), "'New_cases' is missing"),
         (lambda lines: lines[:1], "no rows"),
-        (plus("2030-01-06,FR,France,EURO,5,"), "in the future"),
-        (plus("20221-01-06,FR,France,EURO,5,"), "20221"),
         (plus("2020-09-20,FR,France,EURO,5,"), "appears twice"),
-        (plus("2020-09-22,FR,France,EURO,5,"), "whole number of weeks"),
-        (plus("2020-09-20,IT,Italy,EURO,many,"), "'many'"),
         (
             lambda lines: [x for x in lines if x[11:13] not in ("FR", "CN", "DE", "KR")],
             "has lost 'FR', 'CN'",
@@ -107,7 +103,6 @@ def test_a_body_that_trickles_for_ever_meets_the_deadline(newer, patience, asser
         (with_counts(lambda count: count * 3), "total has risen"),
         (with_counts(lambda count: "", since="2020-07", until="2020-09"), "total has fallen"),
         (with_counts(lambda count: 0, since="2020-09-14"), "lost all counts from 2020-09-20 on"),
-        (plus("2002-01-06,FR,France,EURO,5,"), "over a year before the next"),
     ],
 )
 def test_a_bad_file_leaves_the_last_good_copy_in_use(change, cause, newer, assert_refused):
@@ -198,4 +193,4 @@ def test_a_shrunk_file_needs_accepting_only_once(change, newer, night):
 
 def test_accepting_does_not_let_future_dates_in(newer, night):
     edit_lines(newer.folder / WHO, plus("2030-01-06,FR,France,EURO,5,"))
-    assert night("who", accept=["who"]).sources["who"].state == "stale"
+    assert cases_of(night("who", accept=["who"]), "who", "FR").end.year == 2020

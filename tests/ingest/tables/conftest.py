@@ -1,3 +1,5 @@
+from operator import attrgetter
+
 import numpy as np
 import pytest
 
@@ -68,5 +70,18 @@ def reports(understood):
         series = understood(content, **options).series[0]
         days = np.flatnonzero(~np.isnan(series.counts))
         return {str(np.datetime64(series.start) + day): series.counts[day] for day in days}
+
+    return find
+
+
+@pytest.fixture
+def labelled(understood):
+    """The reports of each series, by the fields asked for."""
+
+    def find(content, by="group", **options):
+        return {
+            attrgetter(*by.split())(each): each.counts[each.cadence - 1 :: each.cadence].tolist()
+            for each in understood(content, **options).series
+        }
 
     return find

@@ -175,8 +175,8 @@ def test_quoted_line_breaks_do_not_need_the_slow_parser(read, refusal, monkeypat
     assert "row 3," in refusal(content.replace(",7", ",x"))
 
 
-def test_only_a_data_frame_needs_pandas(tmp_path):
-    paths = [tmp_path / kind for kind in ("csv", "parquet", "ods")]
+def test_text_and_workbooks_need_no_pandas(tmp_path):
+    paths = [tmp_path / kind for kind in ("csv", "ods")]
     for path in paths:
         path.write_bytes(FORMATS.get(path.name, TEXT))
     program = (

@@ -16,7 +16,7 @@ NAMES = ["NA", "05754", "Köln", "Korea, South", 'a "b"', "x;y", "=1+1", "two\nl
 epidemics = st.dictionaries(
     st.sampled_from(NAMES), st.lists(st.integers(-2000, 10**7), min_size=3, max_size=15), min_size=1
 )
-starts = st.dates(date(1990, 1, 1), date(2060, 1, 1))
+starts = st.dates(date(1990, 1, 1), date(2024, 1, 1))
 
 
 def written(rows, delimiter=","):

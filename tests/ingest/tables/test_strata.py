@@ -12,7 +12,7 @@ date,published,cases
 def test_strata_are_refused_with_every_way_out(refusal):
     message = refusal(SITES)
     assert "split by 'site' ('A', 'B')" in message
-    assert all(flag in message for flag in ("--where", "--duplicates sum", "--region-column"))
+    assert all(flag in message for flag in ("--where", "--duplicates sum", "--group-column"))
     assert "split by 'site'" in refusal(SITES, duplicates="last")
 
 
