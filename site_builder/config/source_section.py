@@ -197,7 +197,7 @@ class SourceSection(Part):
 
     def as_source(self, key: str) -> Source:
         rhythm = Rhythm(self.rhythm, self.lag, tuple(map(_pause, self.pauses)))
-        restricted = re.search(r"\b(NC|SA|ND|ODbL)\b", self.licence) is not None
+        restricted = re.search(r"\b(NC|SA|ND|ODbL|EUPL|GPL)\b", self.licence) is not None
         return Source(
             key,
             self.name,

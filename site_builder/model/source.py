@@ -1,7 +1,9 @@
 """Who publishes data, on which terms, and how often."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple, Protocol
 
 from site_builder.model.series import DAY, WEEKLY
 from site_builder.model.text import Localised
@@ -54,3 +56,42 @@ class Source:
     licence_url: str = ""
     share_alike: bool = False
     continues: str | None = None
+
+
+class Licence(NamedTuple):
+    name: str
+    url: str
+
+
+class Licensed(Protocol):
+    @property
+    def licence(self) -> str: ...
+    @property
+    def licence_url(self) -> str: ...
+    @property
+    def share_alike(self) -> bool: ...
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The licences that pass on to a figure from its sources. Without any, it is the site's."""
+
+    licences: tuple[Licence, ...] = ()
+
+    @property
+    def text(self) -> str:
+        return " and ".join(each.name for each in self.licences)
+
+    @property
+    def non_commercial(self) -> bool:
+        return any("-NC" in each.name for each in self.licences)
+
+    @property
+    def conflict(self) -> bool:
+        """Each of them asks to be the only one, so no licence meets them all."""
+        return len(self.licences) > 1
+
+
+def terms_of(sources: Iterable[Licensed]) -> Terms:
+    passed_on = {each.licence: each.licence_url for each in sources if each.share_alike}
+    return Terms(tuple(Licence(*each) for each in sorted(passed_on.items())))

@@ -33,6 +33,7 @@ DEATHS_STATES = "COVID-19-Todesfaelle_Bundeslaender.csv"
 NOWCAST = "Nowcast_R_aktuell.csv"
 INFLUENZA = "IfSG_Influenzafaelle.tsv"
 RSV = "IfSG_RSVfaelle.tsv"
+COVID_WEEKLY = "IfSG_COVID-19-Faelle.tsv"
 OUTLINES = "Ebene_Kreise.geojson"
 
 # Country, province, ISO code and population.
@@ -90,6 +91,7 @@ def write_sources(folder, days=DAYS):
     _write_deaths(folder, days)
     _write_weekly(folder / INFLUENZA, days, size=12, zeros=False)
     _write_weekly(folder / RSV, days, size=6, zeros=True)
+    _write_weekly(folder / COVID_WEEKLY, days, size=20, zeros=True)
     _write_nowcast(folder)
     _write_oxford(folder)
     _write_outlines(folder)

@@ -25,7 +25,7 @@ SHARE_OF_NEWEST_WEEK = 0.78
 # A plot marks the change from one to the other.
 SOURCE_NAMES = {"jhu": "Simulation 1", "who": "Simulation 2"}
 CONTINUES = {"who": "jhu", "rki": "who"}
-SHARE_ALIKE = {"flunet"}
+SHARE_ALIKE = {"ecdc": "EUPL-1.2", "flunet": "CC BY-NC-SA 4.0"}
 # By country: the day, and the report on it as a multiple of the true count.
 BACKLOGS_AND_CORRECTIONS = {"FR": (300, 9), "ES": (340, -2), "MX": (180, 8), "GB": (420, 7)}
 # Where the Ilmenau site's name is not the English one.
@@ -157,7 +157,7 @@ def _statuses(cases: list[Series]) -> dict[str, SourceStatus]:
             last_date=max(each.end for each in cases if each.source == key),
             live=key != "jhu",
             continues=CONTINUES.get(key),
-            licence="CC BY-NC-SA 4.0" if key in SHARE_ALIKE else "",
+            licence=SHARE_ALIKE.get(key, ""),
             share_alike=key in SHARE_ALIKE,
         )
         for key in dict.fromkeys(each.source for each in cases)

@@ -45,7 +45,9 @@ _SIGNAL = DataColumn(
 _LICENCE = DataColumn(
     "licence",
     "string",
-    N_("The terms that pass on from the source, where they are stricter than ours."),
+    N_(
+        "The terms that pass on from the sources, where they are stricter than ours. If it names several, all of them apply."
+    ),
 )
 _LEVEL = DataColumn(
     "level",

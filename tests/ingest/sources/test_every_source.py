@@ -49,7 +49,10 @@ def test_a_look_back_measures_age_from_its_own_day(read):
     [
         ("rki", date(2026, 3, 1), date(2026, 3, 11)),
         ("rki-rsv", date(2025, 10, 5), date(2025, 10, 30)),
-        ("rki-rsv", date(2025, 12, 14), date(2026, 1, 29)),
+        ("rki-rsv", date(2025, 12, 14), date(2026, 1, 8)),
+        ("rki-influenza", date(2025, 12, 14), date(2026, 1, 8)),
+        ("rki-sari", date(2025, 12, 14), date(2026, 1, 29)),
+        ("ecdc", date(2025, 12, 14), date(2026, 1, 30)),
         ("ecdc", date(2026, 5, 17), date(2026, 8, 29)),
         ("ecdc", date(2027, 5, 16), date(2027, 6, 11)),
         ("cdc-influenza", date(2026, 6, 27), date(2026, 11, 25)),

@@ -1,17 +1,46 @@
+import shutil
 from datetime import date
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from tests.support.publishers import INFLUENZA, LAST_DAY, RSV
+from tests.support.publishers import COVID_WEEKLY, INFLUENZA, LAST_DAY, RSV
 from tests.support.sources import cases_of, edit_lines, plus, without
 
 
-@pytest.mark.parametrize("key", ["rki-influenza", "rki-rsv"])
+@pytest.mark.parametrize("key", ["rki-influenza", "rki-rsv", "rki-covid-19"])
 def test_a_week_without_cases_is_zero_whether_written_or_not(key, read):
     series = cases_of(read(key), key, "DE-HB")
     assert series.counts[6::7][:3].tolist() == [0, 0, 0]
     assert series.counts[6::7][3] > 0
     assert (series.cadence, series.end, series.incomplete_days) == (7, LAST_DAY, 0)
+
+
+def test_weekly_covid_19_has_germany_and_every_state_and_no_zero_for_a_missing_row(read, files):
+    edit_lines(files / COVID_WEEKLY, without("2020-W20\tBayern"))
+    dataset = read("rki", "rki-covid-19")
+    assert len({each.region for each in dataset.series if each.source == "rki-covid-19"}) == 17
+    assert np.isnan(cases_of(dataset, "rki-covid-19", "DE-BY").counts[6::7]).sum() == 1
+    assert dataset.sources["rki-covid-19"].continues == "rki"
+
+
+def test_the_real_excerpt_of_weekly_covid_19_is_read(read, files, reference_data):
+    excerpt = reference_data / "releases/2026-11-26_IfSG_COVID-19-Faelle_last_two_weeks.tsv"
+    shutil.copy(excerpt, files / COVID_WEEKLY)
+    dataset = read("rki-covid-19", today=date(2026, 11, 26))
+    rows = pd.read_csv(excerpt, sep="\t").query("Altersgruppe == '00+'")
+    found = {
+        dataset.places[each.region].names["de"]: each.counts[6::7].tolist()
+        for each in dataset.series
+        if not each.group
+    }
+    assert found == rows.groupby("Region").Fallzahl.agg(list).to_dict()
+    assert {(each.end, each.incomplete_days) for each in dataset.series} == {
+        (date(2026, 11, 22), 0)
+    }
+    assert dataset.places["DE-BY"].population == pytest.approx(13.25e6, rel=0.01)
+    assert not dataset.notices
 
 
 def test_2020_has_53_weeks(read, files):
