@@ -20,8 +20,9 @@ from costs import best_of, processor_seconds
 from processes import cost_of_build, seconds_of
 
 import site_builder
+from site_builder.analysis.assumptions import Request, Step, assume
 from site_builder.analysis.comparisons import compare_methods
-from site_builder.analysis.estimates import trend_estimates
+from site_builder.analysis.pipeline import analyse
 from site_builder.analysis.timeline import timeline_of
 from site_builder.config.language import Language
 from site_builder.config.owner import built_in_config
@@ -82,8 +83,9 @@ def functions(bench: Bench) -> Figures:
 
 def plots(bench: Bench) -> Figures:
     names = {key: source.name for key, source in bench.dataset.sources.items()}
-    covid = built_in_config().diseases["covid-19"].as_disease("covid-19")
-    timelines = [timeline_of(trend_estimates([one], covid), names) for one in bench.series[::25]]
+    some, steps = replace(bench.dataset, series=bench.series[::25]), Step.ESTIMATE | Step.SUMMARISE
+    found = analyse(some, {"covid-19": assume()}, max(s.end for s in some.series), Request(steps))
+    timelines = [timeline_of([each], names) for each in found.estimates.values()]
     captions = {Language("en"): "Place"}
     ours, theirs = (
         processor_seconds(work) / len(timelines)

@@ -1,33 +1,101 @@
-"""The Python twins of the commands. Each flag is a keyword, with underscores for its hyphens."""
+"""What each command does with a table, and its Python twin. Each flag is a keyword."""
 
 import inspect
-from collections.abc import Callable, Sequence
+import logging
+import re
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
 from datetime import date
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TypedDict, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
 
-import pandas as pd
-
-from site_builder.analysis.own_table.assumptions import assume
-from site_builder.analysis.own_table.columns import Columns
-from site_builder.analysis.own_table.estimates import EstimateRequest
-from site_builder.analysis.own_table.forecasts import ForecastRequest, disease_of
-from site_builder.analysis.own_table.table import OwnTable
+from site_builder.analysis import columns
+from site_builder.analysis.assumptions import Assumptions, Request, Step, assume
+from site_builder.analysis.columns import DETAILS, Columns
+from site_builder.analysis.table import OwnTable, TableResult, analyse_table
+from site_builder.config import PACKAGE
 from site_builder.config.diseases import DatedBy
-from site_builder.config.language import SOURCE_LANGUAGE
+from site_builder.config.hubs import HubTarget, known_hub_target
 from site_builder.ingest.tables import TableOptions, Where
 from site_builder.ingest.tables.declaration import as_day
 from site_builder.methods.forecast.registry import DEFAULT_MODEL, MAX_WEEKS
 from site_builder.methods.rt.registry import DEFAULT_METHOD
+from site_builder.model.dataset import Intervention
+from site_builder.model.errors import MonitorError, Note, NotEstimatedWarning
 from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates
-from site_builder.site import table_commands
-from site_builder.site.report.request import ReportRequest
-from site_builder.site.table_commands import plot_for
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 File = str | PathLike[str]
-FrameOrFile = pd.DataFrame | pd.Series | File
+Flags = Mapping[str, Any]
 Function = TypeVar("Function", bound=Callable[..., object])
+
+log = logging.getLogger("site_builder")
+
+STEPS = {
+    "nowcast": Step(0),
+    "estimate": Step.ESTIMATE,
+    "forecast": Step.FORECAST,
+    "summary": Step.ESTIMATE | Step.SUMMARISE,
+}
+PARAMETERS = {
+    "frame": "A data frame, a series whose index holds the dates, or the path of a file.",
+    "output": "The file to write, ending in .html. An existing one is replaced.",
+    "title": "The heading. By default it is the disease, or else the file's name.",
+    "measure": 'Measures to mark in the plots, such as {"2025-01-07": "Schools reopen"}.',
+    "method": "How R is estimated. `rt-monitor estimate --help` lists the methods.",
+    "window": "The days of a method that has a window.",
+    "backdate": "Days to date R back by, in place of the delay plus the lag of the window.",
+    "min_cases": "Fewer cases than this give no estimate.",
+    "details": "Whether to add the chance of growth, the growth rate and the doubling time.",
+    "weeks": "How many weeks to forecast, from 1 to 4.",
+    "model": "The forecast's model. `rt-monitor forecast --help` lists them.",
+    "reference_date": "The day on which horizon 0 of a hub's round ends.",
+    "target": 'The hub\'s name for what is forecast, such as "wk inc flu hosp".',
+    "disease": 'A key or name such as "influenza". It sets the serial interval and the delay.',
+    "serial_interval": "Your own mean and standard deviation, in days.",
+    "profile": "Your own serial interval as the weights of day 1, 2, and so on.",
+    "dated_by": 'What the dates are of: "report" (the default), "onset" or "infection".',
+    "holidays": 'The calendar of a country or state, such as "DE" or "DE-BY".',
+    "plot": "A .png or .svg file to draw the result into.",
+    "language": 'That of a plot or report: "en" or "de".',
+    "since": "The first day to draw. By default it is that of the current season.",
+    "date_column": "The column that holds the dates.",
+    "region_column": "The column that holds the regions.",
+    "column": 'The column of counts. "A+B" adds two, and "*" makes each column a region.',
+    "imported": "A column of imported cases. The counts are then the local ones.",
+    "published_column": "The column with the day on which each row became known.",
+    "where": 'The rows to keep, such as {"age": "all", "site": ["North", "South"]}.',
+    "duplicates": 'What to make of several rows of one region and date: "sum" or "last".',
+    "line_list": "Whether each row is one case.",
+    "cumulative": "Whether the counts are running totals. By default the values decide.",
+    "rates": "Whether the values are rates, shares or concentrations.",
+    "dates_are": 'What a date stands for, such as "week-start" or "mmwr-week".',
+    "incomplete": "How many of the last reports will still rise.",
+    "as_of": "Use only what was published by this day.",
+    "date_order": 'Settles 01/02/2024: "day-first" or "month-first".',
+    "thousands": 'Settles 1.234: the thousands mark, or "none".',
+    "encoding": 'That of a text file, such as "cp1252".',
+    "sheet": "The sheet of a workbook, or the file in a zip archive.",
+}
+# A flag, and the value after it where that cannot be a word of the sentence.
+FLAG = re.compile(
+    r"""(?<![\w'"-])--(no-)?([a-z]+(?:-[a-z]+)*)(?:[ ](?:
+        (?P<quoted>'[^']*'|"[^"]*") | (?P<placeholder>[A-Z]+(?:[=,][A-Z]+)?|\d+)(?![\w-])
+      | (?P<choice>sum|last|onset|infection|none|[A-Z]{2}-[A-Z]+|\d{4}-\d\d-\d\d
+          |(?:day|month)-first|week-(?:start|end)|(?:iso|mmwr)-week)\b
+    ))?""",
+    re.VERBOSE,
+)
+SWITCHES = ("cumulative", "line_list", "rates", "details")
 
 
 class TableKeywords(TypedDict, total=False):
@@ -52,46 +120,165 @@ class TableKeywords(TypedDict, total=False):
     as_of: date | str | None
 
 
-def _listing_table_keywords(function: Function) -> Function:
-    """Spells `**table` out for help() and completion, before the keywords of the disease."""
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """All that was found in a table. `notes` lists what was read, assumed and left out."""
+
+    _found: TableResult
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {len(self._found.result.reported)} series>\n{self.summary}"
+
+    @cached_property
+    def summary(self) -> "pd.DataFrame":
+        """A row for each region: its trend, R, level, and the season's start and peak."""
+        return _frame(columns.summary_columns(self._found.result))
+
+    @cached_property
+    def estimates(self) -> "pd.DataFrame":
+        """R for each region and day, with its interval and the chance of growth."""
+        return _frame(columns.estimate_columns(self._found.result, DETAILS[DEFAULT_METHOD]))
+
+    @cached_property
+    def nowcasts(self) -> "pd.DataFrame":
+        """What the newest counts will become. The bounds are empty where there is no nowcast."""
+        return _frame(columns.nowcast_columns(self._found.result))
+
+    @cached_property
+    def forecasts(self) -> "pd.DataFrame":
+        """Quantiles of the coming weeks, in the hubverse's columns."""
+        return _frame(columns.forecast_columns(self._found.result, self._found.request))
+
+    @cached_property
+    def assumptions(self) -> "pd.DataFrame":
+        """A row for each disease: its serial interval, delay and calendar, and their basis."""
+        return _frame(columns.assumption_columns(self._found.assumptions))
+
+    def plot(
+        self,
+        ax: "Axes | Sequence[Axes] | None" = None,
+        *,
+        what: str | None = None,
+        region: str | Sequence[str] | None = None,
+        since: date | str | None = None,
+        language: str = "en",
+    ) -> "Figure":
+        """Draws the result, and returns the matplotlib figure.
+
+        Parameters
+        ----------
+        ax
+            Your own axes to draw into: one for each series, or one for the R of all of them.
+        what
+            "r", "reports", "nowcast" or "forecast". By default a new figure has the reports and
+            the forecast above R, and your own axes get R.
+        region
+            The region or regions to draw. By default up to 24, those with the highest values.
+        since
+            The first day to draw. By default it is that of the current season.
+        language
+            "en" or "de".
+        """
+        from site_builder.plots.figure import View, figure_of
+
+        with _naming_keywords():
+            view = View(what, language, as_day("--since", since), region)
+            return figure_of(self._found, view, _log, ax)
+
+
+def _documented(function: Function) -> Function:
+    """Spells `**table` out for help() and completion, and says what each parameter means."""
     signature = inspect.signature(function)
     *own, _ = signature.parameters.values()
     table = inspect.signature(TableOptions).parameters.values()
     at = next((at for at, each in enumerate(own) if each.name == "disease"), len(own))
     own[at:at] = [each.replace(kind=each.KEYWORD_ONLY) for each in table]
     function.__dict__["__signature__"] = signature.replace(parameters=own)
+    names = [name for name in PARAMETERS if name in {each.name for each in own}]
+    lines = (f"{name}\n{textwrap.indent(PARAMETERS[name], '    ')}" for name in names)
+    function.__doc__ = "\n".join(
+        [inspect.getdoc(function) or "", "", "Parameters", "-" * 10, *lines]
+    )
     return function
 
 
-@_listing_table_keywords
-def read(frame: FrameOrFile, **table: Unpack[TableKeywords]) -> pd.DataFrame:
-    """A frame or a file as it is understood: `region, date, cases`, a row for each report.
-
-    Keywords such as `date_column` and `where` say what the table does not say itself. Every
-    function takes them. Bad input raises a MonitorError.
+@_documented
+def analyse(
+    frame: "pd.DataFrame | pd.Series | File",
+    *,
+    disease: str | None = None,
+    serial_interval: tuple[float, float] | None = None,
+    profile: Sequence[float] | None = None,
+    dated_by: DatedBy | None = None,
+    holidays: str | None = None,
+    weeks: int = MAX_WEEKS,
+    model: str = DEFAULT_MODEL,
+    **table: Unpack[TableKeywords],
+) -> Analysis:
+    """Everything at once: the frames `summary`, `estimates`, `nowcasts` and `forecasts`, the
+    `assumptions` and `notes`, and `plot()`.
     """
-    return _frame(table_commands.read(_table(frame, table)))
+    flags, notes = dict(locals()), []
+
+    def tell(note: Note) -> None:
+        notes.append(_in_keywords(note.text))
+        _log(note)
+
+    with _naming_keywords():
+        assumed, request = _assumed(flags), Request(weeks=weeks, model=model)
+        return Analysis(analyse_table(_table(flags, tell), assumed, request), notes)
 
 
-@_listing_table_keywords
+@_documented
+def read(
+    frame: "pd.DataFrame | pd.Series | File", **table: Unpack[TableKeywords]
+) -> "pd.DataFrame":
+    """A table as it is understood: `region, date, cases`, a row for each report.
+
+    Bad input raises a MonitorError, here and in every other function.
+    """
+    return _call("read", locals())
+
+
+@_documented
+def summary(
+    frame: "pd.DataFrame | pd.Series | File",
+    *,
+    disease: str | None = None,
+    serial_interval: tuple[float, float] | None = None,
+    profile: Sequence[float] | None = None,
+    dated_by: DatedBy | None = None,
+    holidays: str | None = None,
+    plot: File | None = None,
+    language: str = "en",
+    since: date | str | None = None,
+    **table: Unpack[TableKeywords],
+) -> "pd.DataFrame":
+    """A row for each region: what the site's headline would say of the same data."""
+    return _call("summary", locals())
+
+
+@_documented
 def nowcast(
-    frame: FrameOrFile,
+    frame: "pd.DataFrame | pd.Series | File",
     *,
     plot: File | None = None,
-    language: str = SOURCE_LANGUAGE,
+    language: str = "en",
+    since: date | str | None = None,
+    holidays: str | None = None,
     **table: Unpack[TableKeywords],
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """What the newest counts will become, from a table with a column `published`.
 
     Gives `region, date, reported, cases, lower, upper`: the median, and a 95% interval.
     """
-    own = _table(frame, table)
-    return _frame(table_commands.nowcast(own, plot_for(own, plot, language)))
+    return _call("nowcast", locals())
 
 
-@_listing_table_keywords
+@_documented
 def estimate(
-    frame: FrameOrFile,
+    frame: "pd.DataFrame | pd.Series | File",
     method: str = DEFAULT_METHOD,
     *,
     window: int | None = None,
@@ -102,73 +289,217 @@ def estimate(
     disease: str | None = None,
     profile: Sequence[float] | None = None,
     dated_by: DatedBy | None = None,
+    holidays: str | None = None,
     plot: File | None = None,
-    language: str = SOURCE_LANGUAGE,
+    language: str = "en",
+    since: date | str | None = None,
     **table: Unpack[TableKeywords],
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """R by region and date: `region, date, r, lower, upper`, with the bounds of a 95% interval.
 
-    A region without an estimate causes a NotEstimatedWarning, and bad input a MonitorError.
+    A region without an estimate causes a NotEstimatedWarning.
     """
-    assumed = assume(disease, serial_interval, profile, dated_by)
-    request = EstimateRequest(assumed, method, window, backdate, min_cases, details)
-    own = _table(frame, table)
-    return _frame(table_commands.estimate(own, request, plot_for(own, plot, language)))
+    return _call("estimate", locals())
 
 
-@_listing_table_keywords
+@_documented
 def forecast(
-    frame: FrameOrFile,
+    frame: "pd.DataFrame | pd.Series | File",
     weeks: int = MAX_WEEKS,
     *,
     model: str = DEFAULT_MODEL,
     serial_interval: tuple[float, float] | None = None,
     disease: str | None = None,
     profile: Sequence[float] | None = None,
+    holidays: str | None = None,
     reference_date: date | str | None = None,
     target: str | None = None,
     plot: File | None = None,
-    language: str = SOURCE_LANGUAGE,
+    language: str = "en",
+    since: date | str | None = None,
     **table: Unpack[TableKeywords],
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Quantiles of the coming weeks in the hubverse's columns.
 
     With `reference_date` and `target` they are a submission to that round of a forecast hub.
     """
-    assumed = assume(disease_of(disease, target), serial_interval, profile)
-    day = as_day("reference_date", reference_date)
-    request = ForecastRequest(assumed, weeks, model, day, target)
-    own = _table(frame, table)
-    return _frame(table_commands.forecast(own, request, plot_for(own, plot, language)))
+    return _call("forecast", locals())
 
 
-@_listing_table_keywords
+@_documented
 def report(
-    frame: FrameOrFile,
+    frame: "pd.DataFrame | pd.Series | File",
     output: File = "report.html",
     *,
-    language: str = SOURCE_LANGUAGE,
+    language: str = "en",
     title: str | None = None,
+    measure: Mapping[date | str, str] | None = None,
+    since: date | str | None = None,
     disease: str | None = None,
     serial_interval: tuple[float, float] | None = None,
     profile: Sequence[float] | None = None,
     dated_by: DatedBy | None = None,
+    holidays: str | None = None,
     **table: Unpack[TableKeywords],
 ) -> Path:
-    """Writes one self-contained HTML page on the table, and gives its path."""
-    path = Path(output)
-    request = ReportRequest(path, language, title, disease, serial_interval, profile, dated_by)
-    table_commands.report(_table(frame, table), request)
+    """Writes a situation report as one self-contained HTML page, and gives its path."""
+    flags = dict(locals())
+    with _naming_keywords():
+        return write_report(_table(flags, _log), flags)
+
+
+def columns_of(command: str, table: OwnTable, flags: Flags) -> Columns:
+    """The result of a command that writes CSV. Its flags are checked before the table is read."""
+    if command == "read":
+        return columns.report_columns(table.read().series)
+    request, target = _request(STEPS[command], flags), _hub_target(flags, table)
+    assumed = _assumed({**flags, "disease": flags.get("disease") or (target and target.disease)})
+    if request.backdate is not None and assumed.stated_dating:
+        raise MonitorError("--backdate and --dated-by each set the backdating; give one")
+    if flags.get("details") and request.method not in DETAILS:
+        raise MonitorError(
+            f"{request.method} has no details; these have some: {', '.join(DETAILS)}"
+        )
+    draw = _plotter(command, table, flags)
+    found = analyse_table(table, assumed, request, target if request.reference_date else None)
+    if command == "forecast":
+        rows = columns.forecast_columns(found.result, request, flags["target"])
+    elif command == "estimate":
+        rows = columns.estimate_columns(
+            found.result, DETAILS[request.method] if flags["details"] else ()
+        )
+    elif command == "nowcast":
+        rows = columns.nowcast_columns(found.result)
+    else:
+        rows = columns.summary_columns(found.result)
+    if draw:
+        draw(found)
+    return rows
+
+
+def write_report(table: OwnTable, flags: Flags) -> Path:
+    from site_builder.plots.figure import View
+    from site_builder.report.page import report_page
+
+    path, view = (
+        Path(flags["output"]),
+        View(None, flags["language"], as_day("--since", flags["since"])),
+    )
+    _check_output("--output", path, (".html", ".htm"), table)
+    measures = _measures(flags["measure"])
+    found = analyse_table(table, _assumed(flags), Request(), measures=measures)
+    path.write_bytes(report_page(found, table, view, flags).encode())
     return path
 
 
-def _table(frame: FrameOrFile, keywords: TableKeywords) -> OwnTable:
-    if unknown := sorted(keywords.keys() - TableKeywords.__optional_keys__):
+def _measures(given: Any) -> list[Intervention]:
+    """From a mapping or from pairs of a date and a label, in the order of their dates."""
+    try:
+        pairs = [
+            (day, str(label))
+            for day, label in (given.items() if isinstance(given, Mapping) else given or ())
+        ]
+    except (TypeError, ValueError):
+        raise MonitorError(f"--measure must map dates to labels, and {given!r} does not") from None
+    dated = ((as_day("--measure", day), label) for day, label in pairs)
+    return [Intervention(day, labels={"en": label}) for day, label in sorted(dated) if day]
+
+
+def _assumed(flags: Flags) -> Assumptions:
+    return assume(*map(flags.get, inspect.signature(assume).parameters))
+
+
+def _request(steps: Step, flags: Flags) -> Request:
+    stated = {each.name: flags[each.name] for each in fields(Request) if each.name in flags}
+    stated["reference_date"] = as_day("--reference-date", flags.get("reference_date"))
+    return Request(steps, **stated)
+
+
+def _hub_target(flags: Flags, table: OwnTable) -> HubTarget | None:
+    name = flags.get("target")
+    if name is not None and not (isinstance(name, str) and name.strip()):
+        raise MonitorError('--target must be a hub\'s name for it, such as "wk inc flu hosp"')
+    if (name is None) != (flags.get("reference_date") is None):
+        table.tell(Note("a hub accepts the result only with both --reference-date and --target."))
+    return known_hub_target(name) if name else None
+
+
+def _plotter(command: str, table: OwnTable, flags: Flags) -> Callable[[TableResult], None] | None:
+    if flags["plot"] is None:
+        return None
+    from site_builder.plots.figure import View, save_figure
+
+    path, what = Path(flags["plot"]), command if command in ("nowcast", "forecast") else None
+    _check_output("--plot", path, (".png", ".svg"), table)
+    view = View(what, flags["language"], as_day("--since", flags["since"]))
+    return lambda found: save_figure(found, view, path, table.tell)
+
+
+def _check_output(flag: str, path: Path, suffixes: tuple[str, ...], table: OwnTable) -> None:
+    """The ending also keeps a slip of the hand from overwriting somebody's data."""
+    if path.suffix.lower() not in suffixes:
+        raise MonitorError(f"{flag} {path}: the name must end in {' or '.join(suffixes)}")
+    if not path.parent.is_dir():
+        raise MonitorError(f"{flag} {path}: there is no folder {path.parent}")
+    source = table.content
+    if isinstance(source, Path) and source.exists() and path.exists() and path.samefile(source):
+        raise MonitorError(f"{flag} {path} would overwrite the table; choose another name")
+
+
+def _call(command: str, arguments: Flags) -> "pd.DataFrame":
+    with _naming_keywords():
+        return _frame(columns_of(command, _table(arguments, _log), arguments))
+
+
+def _table(arguments: Flags, tell: Callable[[Note], None]) -> OwnTable:
+    frame, keywords = arguments["frame"], arguments["table"]
+    if unknown := sorted(keywords.keys() - {each.name for each in fields(TableOptions)}):
         raise TypeError(f"there is no keyword {unknown[0]!r}")
     content = Path(frame) if isinstance(frame, str | PathLike) else frame
-    return OwnTable(content, TableOptions(**keywords))
+    return OwnTable(content, TableOptions(**keywords), tell)
 
 
-def _frame(columns: Columns) -> pd.DataFrame:
-    texts = [name for name, values in columns.items() if values.dtype == object]
-    return pd.DataFrame(columns).astype(dict.fromkeys(texts, "str"))
+def _frame(found: Columns) -> "pd.DataFrame":
+    import pandas as pd
+
+    texts = [name for name, values in found.items() if values.dtype == object]
+    return pd.DataFrame(found).astype(dict.fromkeys(texts, "str"))
+
+
+def _in_keywords(message: str) -> str:
+    """Messages are written for the command line: `--dated-by onset` becomes `dated_by='onset'`."""
+
+    def keyword(flag: re.Match[str]) -> str:
+        name = flag[2].replace("-", "_")
+        if name not in PARAMETERS:
+            return flag[0]
+        if name in SWITCHES:
+            return f"{name}={not flag[1]}{flag.string[flag.end(2) : flag.end()]}"
+        value = flag["quoted"] or flag["placeholder"] or (flag["choice"] and repr(flag["choice"]))
+        if name == "where" and value and "=" in value:
+            column, _, wanted = value.strip("'\"").partition("=")
+            value = repr({column: wanted})
+        return f"{name}={value}" if value else f"`{name}`"
+
+    return FLAG.sub(keyword, message)
+
+
+@contextmanager
+def _naming_keywords() -> Iterator[None]:
+    try:
+        yield
+    except MonitorError as error:
+        error.args = (_in_keywords(str(error)),)
+        raise
+
+
+def _log(note: Note) -> None:
+    text = _in_keywords(note.text)
+    if note.kind != "not-estimated":
+        log.log(logging.INFO if note.kind == "info" else logging.WARNING, "%s", text)
+        return
+    # So that Python shows the user's line, and not one of ours.
+    level, frame = 1, inspect.currentframe()
+    while frame and Path(frame.f_code.co_filename).is_relative_to(PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, NotEstimatedWarning, stacklevel=level)

@@ -5,8 +5,11 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from site_builder.analysis.assumptions import Assumptions
+from site_builder.analysis.job_cache import fingerprint_of
 from site_builder.analysis.jobs import JobPool
-from site_builder.analysis.site_analysis import analyse
+from site_builder.analysis.site_analysis import analyse_site
+from site_builder.config.diseases import DatedBy
 from site_builder.config.owner import Config
 from site_builder.ingest.gather import DataChoice, gather
 from site_builder.ingest.revisions import RevisionStore, record_revisions, with_revisions_until
@@ -27,8 +30,21 @@ class Destination:
     archive: Path | None = None
 
 
+@dataclass(frozen=True)
+class Overrides:
+    """What the flags say of an owner's table, beyond the keys of the configuration."""
+
+    dated_by: DatedBy | None = None
+    holidays: str | None = None
+
+
 def build(
-    config: Config, origin: DataChoice, destination: Destination, now: datetime, progress: Progress
+    config: Config,
+    origin: DataChoice,
+    destination: Destination,
+    now: datetime,
+    progress: Progress,
+    overrides: Overrides,
 ) -> BuildOutcome:
     if destination.archive:
         check_archive(destination.archive)
@@ -41,11 +57,14 @@ def build(
         )
         # The archive is the record of what was said about the real world on the day.
         archive = None if dataset.simulated or origin.as_of else destination.archive
+        assumptions = _assumptions(config, overrides)
         inputs = inputs_of(config, dataset, now.date(), origin.as_of, archive)
+        inputs = fingerprint_of(inputs, overrides)
         publication = Publication(inputs, output, now, pool)
         if not (outcome := publication.repeat()):
             progress.stage("Estimating and forecasting")
-            analysis = analyse(dataset, config, pool, origin.as_of or now.date(), archive)
+            today = origin.as_of or now.date()
+            analysis = analyse_site(dataset, config, assumptions, today, pool, archive)
             site = Site(config, dataset, analysis, now, origin.as_of)
             progress.stage("Drawing plots and writing pages")
             files = with_outdated(site_files(site, pool, progress.advance), site, output, archive)
@@ -55,6 +74,21 @@ def build(
         if archive and not config.cases:
             store.restock_archive()
     return outcome
+
+
+def _assumptions(config: Config, overrides: Overrides) -> dict[str, Assumptions]:
+    """By disease, the owner's choice first. A table of no named disease is one of any."""
+    named = not config.cases or config.disease is not None
+    return {
+        key: Assumptions(
+            config.diseases[key].as_disease(key),
+            named,
+            False,
+            overrides.dated_by,
+            overrides.holidays,
+        )
+        for key in sorted(config.diseases, key=lambda key: key != config.lead_disease)
+    }
 
 
 def _with_revisions(

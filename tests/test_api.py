@@ -1,9 +1,11 @@
 import inspect
+import re
 from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import site_builder
 from site_builder import MonitorError, NotEstimatedWarning
@@ -12,6 +14,8 @@ from site_builder.cli.arguments import parser
 from site_builder.ingest.tables import TableOptions
 from tests.support.own_tables import table as frame
 from tests.support.own_tables import weekly_log
+
+FUNCTIONS = ["read", "summary", "nowcast", "estimate", "forecast", "report"]
 
 
 def test_the_default_is_the_trend_dated_a_week_back():
@@ -42,11 +46,11 @@ def test_a_daily_method_says_so_when_given_weeks():
     [
         ({"method": "epiestim"}, "no method 'epiestim'"),
         ({"method": "fraser", "window": 7}, "fraser has no window"),
-        ({"method": "cori", "window": 0}, "window must be a whole number from 1"),
+        ({"method": "cori", "window": 0}, "`window` must be a whole number from 1"),
         ({"method": "wallinga-lipsitch", "window": 2}, "from 3"),
         ({"method": "cori", "details": True}, "cori has no details"),
-        ({"backdate": -1}, "backdate must be"),
-        ({"min_cases": float("nan")}, "min-cases must be"),
+        ({"backdate": -1}, "`backdate` must be"),
+        ({"min_cases": float("nan")}, "`min_cases` must be"),
         ({"serial_interval": (1, 2)}, "the mean must be above 1"),
         ({"serial_interval": 4.7}, r"must be \(mean, sd\)"),
     ],
@@ -106,7 +110,7 @@ def test_a_region_with_monthly_reports_gets_no_weekly_forecast():
         assert set(site_builder.forecast(regions).location) == {"A"}
 
 
-@pytest.mark.parametrize("name", ["read", "nowcast", "estimate", "forecast", "report"])
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_each_flag_is_a_keyword(name):
     flags = vars(parser().parse_args([name, "cases.csv"])).keys() - {"command", "file"}
     assert flags == inspect.signature(getattr(site_builder, name)).parameters.keys() - {"frame"}
@@ -157,3 +161,55 @@ def test_a_warning_points_at_the_callers_line():
     with pytest.warns(NotEstimatedWarning) as caught:
         site_builder.estimate(frame([0] * 60))
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("name", ["analyse", *FUNCTIONS])
+def test_each_parameter_is_documented(name):
+    function = getattr(site_builder, name)
+    documented = re.findall(r"^(\w+)\n    \S", function.__doc__, re.MULTILINE)
+    assert set(documented) == set(inspect.signature(function).parameters)
+
+
+def test_report_stays_a_function_after_its_folder_is_imported():
+    import site_builder.report.page
+
+    assert callable(site_builder.report)
+
+
+def test_messages_name_keywords_and_no_flags(caplog):
+    twice = pd.concat([frame([250] * 60), frame([251] * 60)])
+    with pytest.raises(MonitorError) as refusal:
+        site_builder.estimate(twice)
+    assert "duplicates='sum'" in str(refusal.value) and "--" not in str(refusal.value)
+    site_builder.estimate(frame([250] * 60).rename(columns={"date": "onset"}))
+    assert "dated_by='onset'" in caplog.text and "incomplete=N" in caplog.text
+    assert "--" not in caplog.text
+
+
+def test_analyse_gives_what_the_single_functions_give():
+    log, flu = weekly_log(["North", "South"]), {"disease": "influenza"}
+    found = site_builder.analyse(log, **flu)
+    assert found.summary.equals(site_builder.summary(log, **flu))
+    assert found.forecasts.equals(site_builder.forecast(log, **flu))
+    assert found.nowcasts.equals(site_builder.nowcast(log))
+    assert found.estimates.groupby("region").r.last().to_list() == found.summary.r.to_list()
+    assert found.assumptions.loc[0, ["disease", "serial_interval_mean"]].to_list() == [
+        "influenza",
+        3.6,
+    ]
+    assert any("nowcast from the revisions" in note for note in found.notes)
+
+
+def test_a_plot_is_a_figure_or_goes_into_the_users_axes():
+    found = site_builder.analyse(pd.concat([frame([500] * 60), frame(range(100, 160), "$B$")]))
+    assert isinstance(found.plot(), Figure) and len(found.plot(region="A").axes) == 2
+    own = Figure()
+    one, *others = own.subplots(3)
+    assert found.plot(one) is own and found.plot(others, what="forecast") is own
+    assert [text.get_text() for text in one.get_legend().get_texts()] == ["A", "$B$"]
+    drawn = one.lines[1].get_ydata()
+    assert drawn[~np.isnan(drawn)][-1] == found.summary.set_index("region").r["$B$"]
+    with pytest.raises(MonitorError, match="2 series need as many axes"):
+        found.plot(one, what="reports")
+    with pytest.raises(MonitorError, match="no region 'C'"):
+        found.plot(region="C")

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from site_builder.analysis.estimates import EstimatedSeries, estimated_from
+from site_builder.analysis.estimates import EstimatedSeries
 from site_builder.analysis.headline import (
     TOO_LITTLE,
     Headline,
@@ -72,7 +72,7 @@ def changes_of(followed: Sequence[Followed], options: MethodChoices) -> list[lis
 
 
 def _state(place: Place, cut: Series, curve: RSeries, whole: EstimatedSeries) -> WeekState:
-    headline = headline_of(place, [estimated_from(cut, curve)], cut.end)
+    headline = headline_of(place, [EstimatedSeries.of(cut, cut, curve)], cut.end)
     return WeekState(cut.end, headline, whole.level_of(headline.weekly_value))
 
 

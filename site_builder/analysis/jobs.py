@@ -7,7 +7,7 @@ import pickle
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
@@ -89,19 +89,19 @@ def _interrupt(*_: object) -> None:
         raise KeyboardInterrupt
 
 
-Result = TypeVar("Result")
+Outcome = TypeVar("Outcome")
 Arguments = ParamSpec("Arguments")
 
 
 @dataclass(frozen=True)
-class Job(Generic[Result]):
+class Job(Generic[Outcome]):
     """Results pass through the cache, so that those not yet asked for take no memory."""
 
     key: str
     running: Future[None] | None
-    load: Callable[[], Result]
+    load: Callable[[], Outcome]
 
-    def result(self) -> Result:
+    def result(self) -> Outcome:
         if self.running:
             with reporting_a_lost_worker():
                 self.running.result()
@@ -134,10 +134,10 @@ class JobPool:
 
     def submit(
         self,
-        function: Callable[Arguments, Result],
+        function: Callable[Arguments, Outcome],
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
-    ) -> Job[Result]:
+    ) -> Job[Outcome]:
         call = partial(function, *args, **kwargs)
         return self._submit(call, job_cache.store_result, _load_result)
 
@@ -151,7 +151,7 @@ class JobPool:
         call = partial(function, *args, **kwargs)
         return self._submit(call, job_cache.store_files, _load_files)
 
-    def run_here(self, function: Callable[..., Result], *args: object) -> Result:
+    def run_here(self, function: Callable[..., Outcome], *args: object) -> Outcome:
         """For a result that is needed at once, so that no worker could do it sooner."""
         call = partial(function, *args)
         key = fingerprint_of(program_fingerprint(), job_cache.store_result, call)
@@ -174,8 +174,8 @@ class JobPool:
         return outcome
 
     def _submit(
-        self, call: object, store: Callable[..., object], load: Callable[..., Result]
-    ) -> Job[Result]:
+        self, call: object, store: Callable[..., object], load: Callable[..., Outcome]
+    ) -> Job[Outcome]:
         key = fingerprint_of(program_fingerprint(), store, call)
         entry = self.cache / key
         if key not in self._submitted:
@@ -189,9 +189,18 @@ class JobPool:
             return self._workers.submit(interruptibly, work)
 
 
-def _load_result(call: Callable[[], Result], entry: Path) -> Result:
+def run_all(
+    function: Callable[..., Outcome], calls: Iterable[Sequence[object]], pool: JobPool | None
+) -> list[Outcome]:
+    """The function on each list of arguments. Without a pool, one after the other."""
+    if pool is None:
+        return [function(*arguments) for arguments in calls]
+    return [job.result() for job in [pool.submit(function, *arguments) for arguments in calls]]
+
+
+def _load_result(call: Callable[[], Outcome], entry: Path) -> Outcome:
     pickled = job_cache.read_pickled(entry) or job_cache.store_result(call, entry)
-    return cast(Result, pickle.loads(pickled))
+    return cast(Outcome, pickle.loads(pickled))
 
 
 def _load_files(call: Callable[[], Mapping[str, bytes]], entry: Path) -> Mapping[str, Content]:

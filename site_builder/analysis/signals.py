@@ -140,7 +140,8 @@ def _summary(
     headline = headline_by_source(place, shown, own[shown[-1].series.source], today)
     age = (today - (headline.last_report or date.min)).days
     current = headline.verdict != TrendCategory.STOPPED and age <= SILENT_DAYS
-    return SignalSummary(place, line, shown, own, headline, current)
+    forecast = None if headline.verdict == TrendCategory.STOPPED else shown[-1].forecast
+    return SignalSummary(place, line, shown, own, headline, current, forecast=forecast)
 
 
 # A place that trails the rest of its source by more than this is late.

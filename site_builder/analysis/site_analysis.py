@@ -1,55 +1,40 @@
-"""All that is computed for a site. Each part is a job, so unchanged data cost nothing."""
+"""All that is computed for a site: the pipeline's result, and what the pages on methods add."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from site_builder.analysis.assumptions import Assumptions, Request
 from site_builder.analysis.comparisons import (
     Comparison,
+    Outbreak,
     Sensitivity,
     compare_methods,
+    outbreak_example,
+    pooled_r,
     sensitivity_of,
     with_official,
 )
-from site_builder.analysis.estimates import EstimatedSeries, choices_for
-from site_builder.analysis.estimation import DistrictAnalysis, batches, submit_estimates
-from site_builder.analysis.forecasts import submit_outlooks
-from site_builder.analysis.jobs import Job, JobPool
-from site_builder.analysis.signals import signals_of
-from site_builder.analysis.summaries import (
-    DiseaseSummary,
-    PlaceSummary,
-    among_those_reporting,
-    disease_summary,
-    slugs_of,
-)
+from site_builder.analysis.history import changes_of
+from site_builder.analysis.jobs import Job, JobPool, run_all
+from site_builder.analysis.linked_forecasts import model_without_districts
+from site_builder.analysis.pipeline import Result, analyse
+from site_builder.analysis.summaries import DiseaseSummary, PlaceSummary
 from site_builder.analysis.track_record import TrackRecord, submit_track_record
 from site_builder.config.features import FEATURES
 from site_builder.config.owner import Config
-from site_builder.model.dataset import Dataset, Intervention, PublishedR
-from site_builder.model.disease import Disease
-from site_builder.model.place import Place
-from site_builder.model.series import DAILY, Series
+from site_builder.methods.forecast.registry import DEFAULT_MODEL
+from site_builder.methods.rt.run import POOLED_REGION, RSeries
+from site_builder.model.dataset import EVERYWHERE, Dataset, Intervention, PublishedR
+from site_builder.model.series import DAILY, Series, SeriesKey
 from site_builder.studies import scoreboard, seir, steps, torus
 from site_builder.studies.steps import paper_options
 
+# Small enough to keep every core busy, large enough for the estimators' array arithmetic.
+SERIES_PER_JOB = 64
 
-def interventions_in(
-    place: Place, disease: str, dataset: Dataset, config: Config
-) -> list[Intervention]:
-    """A nationwide measure also holds in each state and district."""
-    codes = [place.code, *(each.code for each in dataset.ancestors_of(place))]
-    found = [
-        Intervention(each.date, each.end, labels=each.label, disease=each.disease)
-        for each in config.interventions
-        if each.regions is None or set(each.regions) & set(codes)
-    ]
-    found += [each for code in codes for each in dataset.interventions.get(code, ())]
-    return sorted((e for e in found if e.disease in (None, disease)), key=lambda each: each.start)
-
-
-ComparisonJobs = list[Job[list[Comparison]]]
+Summaries = dict[str, DiseaseSummary]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,57 +45,15 @@ class Studies:
     torus: torus.TorusStudy
 
 
-class StudyJobs:
-    def __init__(self, pool: JobPool) -> None:
-        self._scoreboard, self._torus = pool.submit(scoreboard.study), pool.submit(torus.study)
-        self._seir, self._steps = pool.submit(seir.study), pool.submit(steps.study)
+@dataclass(frozen=True, eq=False)
+class DistrictAnalysis:
+    """A country's R from its districts, and from their pooled counts."""
 
-    def result(self) -> Studies:
-        simple = self._seir.result(), self._steps.result()
-        return Studies(*simple, self._scoreboard.result(), self._torus.result())
-
-
-def submit_comparisons(
-    summaries: Mapping[str, DiseaseSummary], disease: Disease, pool: JobPool
-) -> ComparisonJobs:
-    """By source, so that a closed one stays in the cache."""
-    by_source: dict[str, list[Series]] = {}
-    for summary in summaries.values():
-        series = _first_series(summary)
-        counted_daily = series.cadence == DAILY and not series.signal.is_rate
-        if counted_daily and summary.place.kind not in ("district", "world"):
-            by_source.setdefault(series.source, []).append(series)
-    papers = paper_options() if disease.key == FEATURES.studies.disease else {}
-    return [
-        pool.submit(compare_methods, batch, choices_for(disease, batch[0].signal), papers)
-        for own in by_source.values()
-        for batch in batches(own)
-    ]
-
-
-def comparisons_from(jobs: ComparisonJobs, official: PublishedR | None) -> dict[str, Comparison]:
-    """By the place's code."""
-    found = {each.series.region: each for job in jobs for each in job.result()}
-    own = found.get(official.region) if official else None
-    if official and own and own.series.disease == official.disease:
-        found[official.region] = with_official(own, official)
-    return found
-
-
-def submit_sensitivity(
-    summaries: Mapping[str, DiseaseSummary], disease: Disease, pool: JobPool
-) -> Job[Sensitivity] | None:
-    summary = summaries.get(FEATURES.studies.region)
-    if disease.key != FEATURES.studies.disease or not summary or summary.place.kind == "own":
-        return None
-    series = _first_series(summary)
-    if series.signal.kind != "cases":
-        return None
-    return pool.submit(sensitivity_of, series, choices_for(disease))
-
-
-def _first_series(summary: DiseaseSummary) -> Series:
-    return summary.primary.shown[0].series.complete()
+    disease: str
+    country: str
+    by_districts: RSeries
+    pooled: RSeries
+    outbreak: Outbreak | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,66 +69,142 @@ class Analysis:
     studies: Studies
 
 
-def analyse(
-    dataset: Dataset, config: Config, pool: JobPool, today: date, archive: Path | None = None
+def analyse_site(
+    dataset: Dataset,
+    config: Config,
+    assumptions: Mapping[str, Assumptions],
+    today: date,
+    pool: JobPool,
+    archive: Path | None = None,
 ) -> Analysis:
-    """Everything is handed to the workers as early as it can be, and collected at the end."""
-    keys = sorted(config.diseases, key=lambda key: key != config.lead_disease)
-    diseases = {key: config.diseases[key].as_disease(key) for key in keys}
-    estimating = {
-        key: submit_estimates(disease, config.diseases[key].sources, dataset, pool, today)
-        for key, disease in diseases.items()
-    }
-    studies = StudyJobs(pool)
+    """`assumptions` are by disease, the owner's choice first."""
+    diseases = {key: each.disease for key, each in assumptions.items()}
     records = submit_track_record(dataset, diseases, archive, config.forecast_model, pool)
-    slugs = slugs_of({one.region for one in dataset.series})
-    outlooks, districts = {}, []
-    for key, jobs in estimating.items():
-        estimates, own_districts = jobs.result()
-        districts += own_districts
-        if own := disease_summaries(key, estimates, slugs, dataset, config, today):
-            outlooks[key] = submit_outlooks(
-                own, diseases[key], dataset, config.forecast_model, pool
-            )
-    first = next(iter(outlooks))
-    compared = submit_comparisons(outlooks[first].summaries, diseases[first], pool)
-    sensitivity = submit_sensitivity(outlooks[first].summaries, diseases[first], pool)
-    summaries = {key: jobs.result() for key, jobs in outlooks.items()}
+    request = Request(model=_model(config))
+    result = analyse(_as_followed(dataset, config), assumptions, today, request, pool)
+    board, spread = pool.submit(scoreboard.study), pool.submit(torus.study)
+    simple = pool.submit(seir.study), pool.submit(steps.study)
+    followed = [key for key in assumptions if key in result.summaries]
+    first = result.summaries[followed[0]], assumptions[followed[0]]
+    compared, sensitivity = _submit_comparisons(*first, pool), _submit_sensitivity(*first, pool)
+    summaries = {k: _with_changes(result.summaries[k], assumptions[k], pool) for k in followed}
     return Analysis(
         summaries,
         _by_place(summaries),
-        comparisons_from(compared, dataset.official_r),
-        next(iter(districts), None),
+        _comparisons_from(compared, dataset.official_r),
+        _districts(result, dataset, assumptions, pool),
         sensitivity.result() if sensitivity else None,
         records.result(),
-        studies.result(),
+        Studies(simple[0].result(), simple[1].result(), board.result(), spread.result()),
     )
 
 
-def disease_summaries(
-    disease: str,
-    estimates: Sequence[EstimatedSeries],
-    slugs: Mapping[str, str],
-    dataset: Dataset,
-    config: Config,
-    today: date,
-) -> dict[str, DiseaseSummary]:
-    by_code: dict[str, list[EstimatedSeries]] = {}
-    for each in estimates:
-        by_code.setdefault(each.series.region, []).append(each)
-    signals = {
-        code: signals_of(dataset.places[code], own, dataset.sources, today)
-        for code, own in by_code.items()
+def _model(config: Config) -> str:
+    """An owner's table has no districts."""
+    chosen = config.forecast_model or DEFAULT_MODEL
+    return model_without_districts(chosen) if config.cases else chosen
+
+
+def _as_followed(dataset: Dataset, config: Config) -> Dataset:
+    """The series in the order of each disease's sources, and the owner's measures."""
+    pairs = ((key, source) for key, each in config.diseases.items() for source in each.sources)
+    order = {pair: at for at, pair in enumerate(pairs)}
+    series = [one for one in dataset.series if (one.disease, one.source) in order]
+    measures = {code: list(own) for code, own in dataset.interventions.items()}
+    for each in reversed(config.interventions):
+        own = Intervention(each.date, each.end, labels=each.label, disease=each.disease)
+        for code in [EVERYWHERE] if each.regions is None else each.regions:
+            measures.setdefault(code, []).insert(0, own)
+    series.sort(key=lambda one: order[one.disease, one.source])
+    return replace(dataset, series=series, interventions=measures)
+
+
+def _with_changes(summaries: Summaries, assumed: Assumptions, pool: JobPool) -> Summaries:
+    """By source, so that one without news stays in the cache."""
+    alike: dict[SeriesKey, list[DiseaseSummary]] = {}
+    for each in summaries.values():
+        if each.lead.is_living and each.place.kind not in ("world", "district"):
+            alike.setdefault(each.lead.newest.series.key._replace(place=""), []).append(each)
+    calls = [
+        ([(each.place, each.lead.newest) for each in own], assumed.choices(own[0].lead.signal))
+        for own in alike.values()
+    ]
+    return summaries | {
+        each.place.code: replace(each, changes=changes)
+        for own, found in zip(alike.values(), run_all(changes_of, calls, pool), strict=True)
+        for each, changes in zip(own, found, strict=True)
     }
-    every = [each for own in signals.values() for each in own]
-    found = {}
-    for code, own in signals.items():
-        place = dataset.places[code]
-        if place.kind == "world":
-            own = [among_those_reporting(each, every) for each in own]
-        measures = interventions_in(place, disease, dataset, config)
-        found[code] = disease_summary(disease, slugs[code], own, measures)
+
+
+def _districts(
+    result: Result, dataset: Dataset, assumptions: Mapping[str, Assumptions], pool: JobPool
+) -> DistrictAnalysis | None:
+    for pooled in (key for key in result.r if key.place == POOLED_REGION):
+        series = [
+            each.series
+            for key, each in result.estimates.items()
+            if key._replace(place=POOLED_REGION) == pooled
+            and dataset.places[key.place].kind == "district"
+        ]
+        if series:
+            choices = assumptions[pooled.disease].choices(series[0].signal)
+            jobs = (
+                pool.submit(pooled_r, series, choices),
+                pool.submit(outbreak_example, series, choices),
+            )
+            above = dataset.ancestors_of(dataset.places[series[0].region])
+            country = above[-1].code if above else ""
+            found = result.r[pooled], jobs[0].result(), jobs[1].result()
+            return DistrictAnalysis(pooled.disease, country, *found)
+    return None
+
+
+def _submit_comparisons(
+    summaries: Summaries, assumed: Assumptions, pool: JobPool
+) -> list[Job[list[Comparison]]]:
+    """By source, so that a closed one stays in the cache."""
+    by_source: dict[str, list[Series]] = {}
+    for summary in summaries.values():
+        series = _first_series(summary)
+        counted_daily = series.cadence == DAILY and not series.signal.is_rate
+        if counted_daily and summary.place.kind not in ("district", "world"):
+            by_source.setdefault(series.source, []).append(series)
+    papers = paper_options() if assumed.disease.key == FEATURES.studies.disease else {}
+    return [
+        pool.submit(
+            compare_methods, own[at : at + SERIES_PER_JOB], assumed.choices(own[0].signal), papers
+        )
+        for own in by_source.values()
+        for at in range(0, len(own), SERIES_PER_JOB)
+    ]
+
+
+def _comparisons_from(
+    jobs: list[Job[list[Comparison]]], official: PublishedR | None
+) -> dict[str, Comparison]:
+    """By the place's code."""
+    found = {each.series.region: each for job in jobs for each in job.result()}
+    own = found.get(official.region) if official else None
+    if official and own and own.series.disease == official.disease:
+        found[official.region] = with_official(own, official)
     return found
+
+
+def _submit_sensitivity(
+    summaries: Summaries, assumed: Assumptions, pool: JobPool
+) -> Job[Sensitivity] | None:
+    summary = summaries.get(FEATURES.studies.region)
+    is_studied = assumed.disease.key == FEATURES.studies.disease
+    if not is_studied or not summary or summary.place.kind == "own":
+        return None
+    series = _first_series(summary)
+    if series.signal.kind != "cases":
+        return None
+    return pool.submit(sensitivity_of, series, assumed.choices())
+
+
+def _first_series(summary: DiseaseSummary) -> Series:
+    return summary.primary.shown[0].series.complete()
 
 
 def _by_place(summaries: Mapping[str, Mapping[str, DiseaseSummary]]) -> dict[str, PlaceSummary]:

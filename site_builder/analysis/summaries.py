@@ -1,50 +1,35 @@
 """All that the site says of a place, and of each disease in it."""
 
 import hashlib
+import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
-from site_builder.analysis.estimates import per_100_000
+from site_builder.analysis.estimates import EstimatedSeries, per_100_000
+from site_builder.analysis.headline import Headline
 from site_builder.analysis.history import Change
 from site_builder.analysis.job_cache import Fingerprinted
-from site_builder.analysis.signals import SignalSummary, ranked
-from site_builder.model.dataset import Intervention
+from site_builder.analysis.signals import SignalSummary, ranked, signals_of
+from site_builder.methods.rt.run import RSeries
+from site_builder.model.dataset import EVERYWHERE, Dataset, Intervention
 from site_builder.model.day_arrays import placed
+from site_builder.model.level import Level, SeasonSoFar
 from site_builder.model.place import Place
 from site_builder.model.results import Forecast, Nowcast, Reason
-from site_builder.model.series import DAY, WEEKLY, Series, SignalKind
+from site_builder.model.series import DAY, TOTAL, WEEKLY, Series, SeriesKey, SignalKind
 
-LONGEST = 48
+DUPLICATE_DAYS = 4 * WEEKLY
+LONGEST_SLUG = 48
 # Windows cannot hold a file of these names, and the others are files of the site's own.
 RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|model|index|")
-
-
-def slugs_of(codes: Collection[str]) -> dict[str, str]:
-    plain = {code: _plain(code) for code in codes}
-    uses = Counter(plain.values())
-    return {
-        code: slug if uses[slug] == 1 and not RESERVED.fullmatch(slug) else _unique(slug, code)
-        for code, slug in plain.items()
-    }
-
-
-def _plain(code: str) -> str:
-    letters = unicodedata.normalize("NFKD", code.casefold()).encode("ascii", "ignore").decode()
-    return re.sub(r"[^a-z0-9]+", "-", letters)[:LONGEST].strip("-")
-
-
-def _unique(slug: str, code: str) -> str:
-    return f"{slug or 'region'}-{hashlib.sha256(code.encode()).hexdigest()[:8]}"
-
-
-ECHO_DAYS = 4 * WEEKLY
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +56,27 @@ class DiseaseSummary(Fingerprinted):
     interventions: Sequence[Intervention] = ()
     deaths: ForecastWithData | None = None
     changes: Sequence[Change] = ()
+    # The same for each stratum, such as an age band.
+    groups: Mapping[str, "DiseaseSummary"] = field(default_factory=dict)
+
+    @property
+    def headline(self) -> Headline:
+        """The place's one answer: every page, file and command says this."""
+        return self.lead.headline
+
+    @property
+    def r_series(self) -> RSeries:
+        """The R behind the headline, through time."""
+        return self.lead.newest.r_series
+
+    @property
+    def level(self) -> Level | None:
+        return self.level_signal.level
+
+    @property
+    def season(self) -> SeasonSoFar | None:
+        signal = self.level_signal
+        return signal.newest.season if signal.is_living else None
 
     @property
     def lead(self) -> SignalSummary:
@@ -134,6 +140,49 @@ class PlaceSummary:
         return any(each.lead.is_living for each in self.diseases.values())
 
 
+def summarised(
+    estimates: Mapping[SeriesKey, EstimatedSeries], dataset: Dataset, today: date
+) -> dict[str, dict[str, DiseaseSummary]]:
+    """By disease and place. A group without a total beside it is left out."""
+    alike: dict[tuple[str, str, str], list[EstimatedSeries]] = {}
+    for key, each in estimates.items():
+        alike.setdefault((key.disease, key.place, key.group), []).append(each)
+    signals = {
+        (disease, code, group): signals_of(dataset.places[code], own, dataset.sources, today)
+        for (disease, code, group), own in alike.items()
+    }
+    slugs = slugs_of({key.place for key in estimates})
+    groups: dict[tuple[str, str], dict[str, DiseaseSummary]] = {}
+    for (disease, code, group), own in signals.items():
+        if dataset.places[code].kind == "world":
+            others = [s for key in signals if key[::2] == (disease, group) for s in signals[key]]
+            own = [among_those_reporting(each, others) for each in own]
+        measures = _interventions_in(dataset.places[code], disease, dataset)
+        summary = disease_summary(disease, slugs[code], own, measures)
+        groups.setdefault((disease, code), {})[group] = summary
+    found: dict[str, dict[str, DiseaseSummary]] = {}
+    for (disease, code), strata in groups.items():
+        if total := strata.pop(TOTAL, None):
+            ordered = {group: strata[group] for group in sorted(strata, key=group_order)}
+            found.setdefault(disease, {})[code] = replace(total, groups=ordered)
+    return found
+
+
+def group_order(group: str) -> tuple[float, str]:
+    """Age bands by their first number, with `<1` before `1-4`; other groups by name."""
+    if number := re.search(r"\d+", group):
+        return int(number[0]) - group.lstrip().startswith("<") / 2, group
+    return math.inf, group
+
+
+def _interventions_in(place: Place, disease: str, dataset: Dataset) -> list[Intervention]:
+    """A nationwide measure also holds in each state and district."""
+    codes = [EVERYWHERE, place.code, *(each.code for each in dataset.ancestors_of(place))]
+    found = {id(each): each for code in codes for each in dataset.interventions.get(code, ())}
+    own = (each for each in found.values() if each.disease in (None, disease))
+    return sorted(own, key=lambda each: each.start)
+
+
 def disease_summary(
     disease: str,
     slug: str,
@@ -166,6 +215,25 @@ def among_those_reporting(world: SignalSummary, others: Iterable[SignalSummary])
 
 def _report_alike(one: Series, other: Series) -> bool:
     """A country may send the same figures to two publishers."""
-    first = min(one.end, other.end) - (ECHO_DAYS - 1) * DAY
-    ours, theirs = (placed(each.counts, each.start, first, ECHO_DAYS) for each in (one, other))
+    first = min(one.end, other.end) - (DUPLICATE_DAYS - 1) * DAY
+    ours, theirs = (placed(each.counts, each.start, first, DUPLICATE_DAYS) for each in (one, other))
     return bool(np.nansum(ours) > 0) and np.array_equal(ours, theirs, equal_nan=True)
+
+
+def slugs_of(codes: Collection[str]) -> dict[str, str]:
+    """Names for files and addresses, made from codes that may be anybody's text."""
+    plain = {code: _plain(code) for code in codes}
+    uses = Counter(plain.values())
+    return {
+        code: slug if uses[slug] == 1 and not RESERVED.fullmatch(slug) else _unique(slug, code)
+        for code, slug in plain.items()
+    }
+
+
+def _plain(code: str) -> str:
+    letters = unicodedata.normalize("NFKD", code.casefold()).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]+", "-", letters)[:LONGEST_SLUG].strip("-")
+
+
+def _unique(slug: str, code: str) -> str:
+    return f"{slug or 'region'}-{hashlib.sha256(code.encode()).hexdigest()[:8]}"

@@ -13,8 +13,8 @@ from site_builder.analysis.archived_forecasts import (
     archived_forecasts,
     weekly_builds,
 )
-from site_builder.analysis.forecasts import model_without_districts
 from site_builder.analysis.jobs import Job, JobPool
+from site_builder.analysis.linked_forecasts import model_without_districts
 from site_builder.methods.forecast.backtest import (
     Cutoffs,
     backtest_cases,

@@ -1,15 +1,12 @@
 """The `rt-monitor` command, and the one place where errors become messages."""
 
-import importlib
 import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import nullcontext
 
 from site_builder.cli.arguments import parser
-from site_builder.cli.notes import notes_on_stderr, say
-from site_builder.cli.short_process import short_process
+from site_builder.cli.notes import logs_on_stderr, say
 from site_builder.model.errors import MonitorError
 
 FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
@@ -17,18 +14,9 @@ FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
 
 def main(words: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(words)
-    if arguments.command in ("build", "serve"):
-        return _run("site", arguments)
-    with short_process() if words is None else nullcontext():
-        return _run("tables", arguments)
-
-
-def _run(module: str, arguments: Namespace) -> int:
-    # Each command loads only the libraries that it needs.
-    command = getattr(importlib.import_module(f"site_builder.cli.{module}"), arguments.command)
     try:
-        with notes_on_stderr():
-            command(arguments)
+        with logs_on_stderr():
+            _run(arguments)
     except MonitorError as error:
         say(f"error: {error}")
         return FAILED
@@ -44,3 +32,15 @@ def _run(module: str, arguments: Namespace) -> int:
         say("interrupted")
         return INTERRUPTED
     return 0
+
+
+def _run(arguments: Namespace) -> None:
+    """Each command loads only the libraries that it needs."""
+    if "file" in arguments:
+        from site_builder.cli import tables
+
+        tables.run(arguments)
+    else:
+        from site_builder.cli import site
+
+        getattr(site, arguments.command)(arguments)

@@ -1,7 +1,8 @@
 """The commands and their flags. Nothing heavy is imported here, so that `--help` is instant."""
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from datetime import date
 from pathlib import Path
 from typing import get_args
 
@@ -35,6 +36,7 @@ def parser() -> argparse.ArgumentParser:
     _build(command("build", "download the counts and build the site"))
     _serve(command("serve", "show the built site on 127.0.0.1"))
     _table(command("read", "show a table as it is understood; writes CSV"))
+    _summary(command("summary", "give each region's trend, level and season; writes CSV"))
     _nowcast(command("nowcast", "say what the newest counts will become; writes CSV"))
     _estimate(command("estimate", "estimate R from a table; writes CSV", methods))
     _forecast(command("forecast", "forecast weekly cases; writes CSV", _listing("models", MODELS)))
@@ -68,6 +70,7 @@ def _build(command: argparse.ArgumentParser) -> None:
     origin("--mirror", metavar="URL", help="fetch every file by its name from this address")
     origin("--example", action="store_true", help="use the embedded simulated data")
     add("--cases", type=Path, metavar="FILE", help="your own table in place of the public sources")
+    _disease(command, backdated=True)
     add_table_flags(command, as_of=False)
 
 
@@ -76,8 +79,15 @@ def _serve(command: argparse.ArgumentParser) -> None:
     command.add_argument("--port", type=int, default=8000, metavar="N", help="default: 8000")
 
 
+def _summary(command: argparse.ArgumentParser) -> None:
+    _plot(command)
+    _disease(command, backdated=True)
+    _table(command)
+
+
 def _nowcast(command: argparse.ArgumentParser) -> None:
     _plot(command)
+    _holidays(command.add_argument)
     _table(command)
 
 
@@ -109,7 +119,15 @@ def _report(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--output", type=Path, default="report.html", metavar="FILE", help="default: %(default)s")
     _language(command, "the report's")
+    _since(command)
     add("--title", metavar="TEXT", help="the heading; default: the disease or the file's name")
+    add(
+        "--measure",
+        action="append",
+        type=_measure,
+        metavar="DATE=LABEL",
+        help="mark it in the plots; may be repeated",
+    )
     _disease(command, backdated=True)
     _table(command)
 
@@ -123,6 +141,12 @@ def _output(command: argparse.ArgumentParser) -> None:
 def _plot(command: argparse.ArgumentParser) -> None:
     command.add_argument("--plot", type=Path, metavar="FILE", help="also draw it, as .png or .svg")
     _language(command, "the plot's")
+    _since(command)
+
+
+def _since(command: argparse.ArgumentParser) -> None:
+    words = "the first day to draw; default: that of the current season"
+    command.add_argument("--since", type=day, metavar="DATE", help=words)
 
 
 def _language(command: argparse.ArgumentParser, whose: str) -> None:
@@ -138,6 +162,11 @@ def _disease(command: argparse.ArgumentParser, backdated: bool) -> None:
     add("--profile", type=_weights, metavar="W1,W2,...", help="or the weights of day 1, 2, ...")
     if backdated:
         add("--dated-by", choices=get_args(DatedBy), help="what the dates are of; default: report")
+    _holidays(add)
+
+
+def _holidays(add: Callable[..., object]) -> None:
+    add("--holidays", metavar="CODE", help="the calendar of a country or state, such as DE-BY")
 
 
 def _table(command: argparse.ArgumentParser) -> None:
@@ -147,6 +176,15 @@ def _table(command: argparse.ArgumentParser) -> None:
 
 def _listing(title: str, summaries: Mapping[str, str]) -> str:
     return "\n".join([f"{title}:", *(f"  {name:19}{text}" for name, text in summaries.items())])
+
+
+def _measure(text: str) -> tuple[date, str]:
+    first, _, label = text.partition("=")
+    if not label.strip():
+        raise argparse.ArgumentTypeError(
+            f'{text!r} is not DATE=LABEL such as "2025-01-07=Schools reopen"'
+        )
+    return day(first), label.strip()
 
 
 def _pair(text: str) -> tuple[float, float]:

@@ -2,11 +2,8 @@
 
 import logging
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-from site_builder.model.errors import NotEstimatedWarning
 
 
 def say(message: object) -> None:
@@ -21,16 +18,13 @@ class _Saying(logging.Handler):
 
 
 @contextmanager
-def notes_on_stderr() -> Iterator[None]:
+def logs_on_stderr() -> Iterator[None]:
     logger, handler = logging.getLogger("site_builder"), _Saying()
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", NotEstimatedWarning)
-            warnings.showwarning = lambda message, *_, **__: say(message)
-            yield
+        yield
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from site_builder.build import Destination
+from site_builder.analysis.assumptions import assume
+from site_builder.build import Destination, Overrides
 from site_builder.build import build as build_site
 from site_builder.cli.progress import TerminalProgress
 from site_builder.cli.server import site_server
@@ -36,7 +37,8 @@ def build(given: Namespace) -> None:
     )
     destination = Destination(given.output, cache / "work", given.archive)
     with TerminalProgress() as progress:
-        site = build_site(config, origin, destination, _now(), progress)
+        overrides = Overrides(given.dated_by, given.holidays)
+        site = build_site(config, origin, destination, _now(), progress, overrides)
     what = "the simulated example" if site.simulated else f"data up to {site.newest_data}"
     serve_flags = (
         "" if given.output == Path("output") else f" --output {shlex.quote(str(given.output))}"
@@ -55,11 +57,27 @@ def serve(given: Namespace) -> None:
 def _config(given: Namespace) -> Config:
     if given.cases and given.example:
         raise MonitorError("--cases and --example each replace the public sources; give one")
-    config = load_config(given.config)
+    config = load_config(given.config, given.disease)
+    of_a_table = ("serial_interval", "profile", "dated_by", "holidays")
+    if not (given.cases or config.cases) and (
+        name := next(filter(vars(given).get, of_a_table), None)
+    ):
+        raise MonitorError(
+            f"--{name.replace('_', '-')} describes your own table; give --cases FILE"
+        )
+    if given.serial_interval or given.profile:
+        config = _with_interval(config, given)
     if config.forecast_model not in (None, *MODELS):
         raise MonitorError(unknown("forecast_model", str(config.forecast_model), list(MODELS)))
     base_url = web_address(given.base_url) if given.base_url else config.base_url
     return config.model_copy(update={"cases": given.cases or config.cases, "base_url": base_url})
+
+
+def _with_interval(config: Config, given: Namespace) -> Config:
+    assume(serial_interval=given.serial_interval, profile=given.profile)
+    own = {"serial_interval": given.serial_interval, "profile": given.profile, "basis": None}
+    disease = config.diseases[config.lead_disease].model_copy(update=own)
+    return config.model_copy(update={"diseases": config.diseases | {config.lead_disease: disease}})
 
 
 def _now() -> datetime:

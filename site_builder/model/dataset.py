@@ -1,15 +1,18 @@
 """What the sources hand to the later stages."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
 from site_builder.model.place import Link, Place, PlaceKind
-from site_builder.model.series import Floats, Series
+from site_builder.model.series import OWN_SOURCE, TOTAL, Floats, Series
 from site_builder.model.source import Rhythm, Source
 from site_builder.model.text import N_, Localised
 
 STATUS_FILE = "status.json"
+# Stands for all places among the keys of `Dataset.interventions`.
+EVERYWHERE = ""
 # fresh: checked in this run. closed: an archive that no longer changes. offline: read without
 # asking the publisher. stale: the refresh failed, and the last good copy is in use.
 SourceState = Literal["fresh", "closed", "offline", "stale", "missing", "simulated", "own"]
@@ -144,6 +147,17 @@ class Dataset:
     def outlines(self) -> dict[str, Outline]:
         """Those of all its maps."""
         return {code: one for each in self.maps.values() for code, one in each.outlines.items()}
+
+    @classmethod
+    def of_table(cls, series: Sequence[Series], name: str = "") -> "Dataset":
+        """A user's own series, whose regions are whatever the table calls them."""
+        people = {one.region: one.population for one in series if one.group == TOTAL}
+        places = {
+            one.region: Place(one.region, "own", {"en": one.region}, people.get(one.region))
+            for one in series
+        }
+        status = SourceStatus(OWN_SOURCE, name, "own", max(one.end for one in series))
+        return cls(places, {OWN_SOURCE: status}, list(series))
 
     def ancestors_of(self, place: Place) -> list[Place]:
         """The parent first."""

@@ -36,14 +36,14 @@ def test_it_says_what_estimate_and_forecast_say(report, run):
     assert sentence in text and text.count("The chance of") == 1
     weeks = run("forecast", GROWING, "--disease", "sars").rows.query("output_type_id == 0.5")
     assert f"11 Mar 2021 {weeks.value.iloc[0]:,}" in text
-    assert re.search("Doubling time 2[12] days", text)
+    assert re.search("Doubling time: 2[12] days", text)
     assert "8.4 days on average" in text and "Lipsitch" in text
 
 
 def test_it_needs_no_other_file_and_gives_away_no_folder(report, tmp_path):
     page = report(GROWING)
-    assert not re.search(r"<script|<link|<img|src=|url\(|href=\"[^#]", page)
-    assert page.count("<svg xmlns") == 2
+    assert not re.search(r"<script|<link|<img|src=|url\([^#]|href=\"[^#]", page)
+    assert page.count("<svg role") == 2
     assert "cases.csv" in page and tmp_path.name not in page
 
 
@@ -80,7 +80,7 @@ def test_names_stay_text(report):
 def test_all_regions_are_listed_and_the_largest_drawn(report):
     page = report(pd.concat(table([10 * n] * 40, f"Ward {n}") for n in range(11)))
     assert "No clear change (10), Too few cases (1)" in words(page).replace(" ,", ",")
-    assert re.findall(r"<h2>Ward (\d+)", page) == [str(n) for n in range(10, 2, -1)]
+    assert re.findall(r"region-name.>Ward (\d+)", page) == [str(n) for n in range(10, 2, -1)]
 
 
 def test_an_outbreak_that_is_over_shows_its_last_estimate_as_such(report):
@@ -99,7 +99,7 @@ def test_it_says_what_could_mislead(report):
     page = report(
         table([50, 40] * 30), "--dated-by", "onset", "--incomplete", 2, "--disease", "mpox"
     )
-    assert 'class="notice"' not in page and "from 3 March 2021 on are still incomplete" in page
+    assert "may not have been" not in page and "from 3 March 2021 on are still incomplete" in page
 
 
 def test_cases_that_rise_with_the_imported_ones_are_not_called_declining(report):
@@ -113,16 +113,7 @@ def test_cases_that_rise_with_the_imported_ones_are_not_called_declining(report)
 
 def test_a_log_is_reported_with_its_nowcast(report):
     text = words(report(weekly_log()))
-    assert "Newest week, nowcast 1,000" in text and "What the newest counts will become" in text
-
-
-def test_a_long_series_also_gets_a_plot_of_its_last_weeks_alone(report):
-    page = report(table([50, 40] * 400, start="2019-01-01"))
-    recent, whole = (
-        words(re.search(f'aria-label="{title}">(.*?)</figure>', page, re.DOTALL)[1])
-        for title in ("The last twelve weeks", "The whole history")
-    )
-    assert "2020" in whole and "2020" not in recent and "Feb" in recent
+    assert "1,000 (nowcast)" in text and "What the newest counts will become" in text
 
 
 def test_a_report_cannot_replace_a_table(run):

@@ -48,7 +48,7 @@ def _published(function: str, summary: str, lag: int) -> Method:
     )
 
 
-def _cori(function: str, summary: str, slow: bool = False) -> Method:
+def _cori(function: str, summary: str) -> Method:
     return Method(
         function,
         summary,
@@ -58,7 +58,6 @@ def _cori(function: str, summary: str, slow: bool = False) -> Method:
         for_rates="nothing",
         takes_imported=True,
         nowcast_doubt="rerun",
-        slow=slow,
     )
 
 
@@ -80,7 +79,6 @@ METHODS = {
         takes_imported=True,
         nowcast_doubt="modelled",
         screened=True,
-        slow=True,
     ),
     "fraser": Method(
         "fraser:estimate",
@@ -103,7 +101,6 @@ METHODS = {
     "cori-uncertain": _cori(
         "cori:estimate_uncertain",
         "cori, mixed over 500 serial intervals (Valka & Schuler)",
-        slow=True,
     ),
     "bandt": _published("ratios:bandt", "Bandt's weekly sum of daily rates", BANDT_LAG),
     "bandt-smooth": _published(
@@ -117,7 +114,6 @@ METHODS = {
         uses_generation_interval=False,
         for_rates="nothing",
         nowcast_doubt="rerun",
-        slow=True,
     ),
     "cislaghi": Method(
         "ratios:cislaghi",

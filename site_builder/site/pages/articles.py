@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from site_builder.analysis.comparisons import Sensitivity
-from site_builder.analysis.estimation import DistrictAnalysis
+from site_builder.analysis.site_analysis import DistrictAnalysis
 from site_builder.analysis.site_analysis import Studies
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.analysis.track_record import SCORED_WEEKS, Subject

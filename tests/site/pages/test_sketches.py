@@ -4,26 +4,24 @@ from datetime import date
 import numpy as np
 import pytest
 
-from site_builder.analysis.estimates import trend_estimates
 from site_builder.analysis.signals import signals_of
 from site_builder.analysis.words import value_text
 from site_builder.config.language import Language
-from site_builder.config.owner import load_config
 from site_builder.model.dataset import SourceStatus
 from site_builder.model.place import Place
 from site_builder.model.series import WEEKLY, Series
 from site_builder.site.pages import sketches
 from site_builder.site.pages.place_pages import nearest_countries
+from tests.support.pipeline import estimated
 
 
 def signal_of(totals):
     counts = np.full(len(totals) * WEEKLY, np.nan)
     counts[WEEKLY - 1 :: WEEKLY] = totals
     series = Series("FR", date(2022, 8, 1), counts, cadence=WEEKLY)
-    disease = load_config().diseases["influenza"].as_disease("influenza")
     sources = {"own": SourceStatus("own", "Table", "own")}
     place = Place("FR", "country", {"en": "France"})
-    return signals_of(place, trend_estimates([series], disease), sources, series.end)[0]
+    return signals_of(place, [estimated(series, "influenza")], sources, series.end)[0]
 
 
 def test_a_week_without_a_report_does_not_look_like_a_week_without_cases():

@@ -2,7 +2,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.forecasts import cases_beside
+from site_builder.analysis.linked_forecasts import cases_beside
 from site_builder.model.dataset import Dataset
 from site_builder.model.series import Series, Signal
 

@@ -1,1 +1,0 @@
-"""From a user's own table to results, for the commands and the Python functions alike."""

@@ -1,0 +1,1 @@
+"""A table's result as one self-contained page: the situation report."""

@@ -1,1 +1,0 @@
-"""`report`: one self-contained page on a user's table."""
