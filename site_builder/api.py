@@ -27,7 +27,7 @@ from site_builder.methods.forecast.registry import DEFAULT_MODEL, MAX_WEEKS
 from site_builder.methods.rt.registry import DEFAULT_METHOD
 from site_builder.model.dataset import Intervention
 from site_builder.model.errors import MonitorError, Note, NotEstimatedWarning
-from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates
+from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, SignalKind
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,6 +71,10 @@ PARAMETERS = {
     "date_column": "The column that holds the dates.",
     "region_column": "The column that holds the regions.",
     "column": 'The column of counts. "A+B" adds two, and "*" makes each column a region.',
+    "signal": 'What is measured, such as "admissions". Of several signals, the one to read.',
+    "signal_column": "A column whose values name the signals.",
+    "group_column": "A column of strata such as age bands, each estimated beside the total.",
+    "tests": "A column of tests, so that more testing is not read as growth.",
     "imported": "A column of imported cases. The counts are then the local ones.",
     "published_column": "The column with the day on which each row became known.",
     "where": 'The rows to keep, such as {"age": "all", "site": ["North", "South"]}.',
@@ -118,6 +122,10 @@ class TableKeywords(TypedDict, total=False):
     rates: bool
     incomplete: int
     as_of: date | str | None
+    signal: SignalKind | None
+    signal_column: str | None
+    group_column: str | None
+    tests: str | None
 
 
 @dataclass(frozen=True, eq=False)

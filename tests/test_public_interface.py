@@ -1,6 +1,8 @@
 """What programs may rely on. An entry can be added here, but never changed or removed."""
 
 import inspect
+import tomllib
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from site_builder.methods.forecast.registry import MODELS
 from site_builder.methods.rt.registry import METHODS
 from tests.support.sites import read_json
 
+EARLIER_VERSIONS = ["1.0.0"]
 TABLE = "--cumulative --date-order day-first --thousands . --encoding e --sheet s --column c"
 COMMANDS = [
     "build --output o --config c --as-of 2021-01-01 --base-url u --data d --offline --strict",
@@ -25,6 +28,9 @@ COMMANDS = [
     "nowcast f --plot p --language de",
     "estimate f --disease d --profile 1,2 --dated-by onset --plot p --language de",
     "forecast f --disease d --profile 1,2 --reference-date 2021-01-01 --target t --plot p",
+    "summary f --signal cases --signal-column s --group-column g --tests t --holidays DE --plot p",
+    "build --cases f --disease d --serial-interval 4,2 --dated-by onset --holidays DE",
+    "report f --since 2021-01-01 --measure 2021-01-01=m --holidays DE",
     "report f --output o --language de --title t --disease d --dated-by onset --profile 1,2",
 ]
 FUNCTIONS = {
@@ -35,6 +41,8 @@ FUNCTIONS = {
     "read": "frame",
     "nowcast": "frame",
     "report": "frame output",
+    "summary": "frame",
+    "analyse": "frame",
 }
 METHOD_NAMES = """trend fraser districts bandt bandt-smooth cori cori-uncertain systrom cislaghi jrc
     rki-4 rki-7 week-ratio wallinga-lipsitch wallinga-teunis"""
@@ -80,6 +88,17 @@ def test_the_functions_columns():
     frame = pd.DataFrame({"date": pd.date_range("2021-01-04", periods=60), "cases": 100})
     assert ",".join(site_builder.estimate(frame)) == "region,date,r,lower,upper"
     assert ",".join(site_builder.forecast(frame)) == HUBVERSE
+
+
+def test_the_summarys_columns():
+    frame = pd.DataFrame({"date": pd.date_range("2021-01-04", periods=60), "cases": 100})
+    header = "region,date,trend,p_growing,r,lower,upper,level,season_start,peak,"
+    assert ",".join(site_builder.analyse(frame).summary).startswith(header)
+
+
+def test_the_version_is_not_that_of_an_earlier_release():
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
+    assert project["project"]["version"] not in EARLIER_VERSIONS
 
 
 def test_methods_and_models():

@@ -22,6 +22,7 @@ from site_builder.ingest.tables.files import STANDARD_INPUT
 from site_builder.methods.forecast.registry import ITWW
 from site_builder.methods.rt.registry import METHODS
 from site_builder.methods.rt.run import POOLED_REGION
+from site_builder.model.clock import now
 from site_builder.model.dataset import EVERYWHERE, Dataset, Intervention
 from site_builder.model.errors import MonitorError, Note
 from site_builder.model.series import Series
@@ -116,7 +117,7 @@ def _day_of(series: Sequence[Series], options: TableOptions) -> date:
     logs = (one.revisions.releases for one in series if one.revisions)
     released: list[date] = [days[-1].item() for days in logs if len(days)]
     reported = max(one.end for one in series)
-    return max([min(reported, options.last_day or date.max, date.today()), *released])
+    return max([min(reported, options.last_day or date.max, now().date()), *released])
 
 
 def _check_steps(series: Sequence[Series], request: Request) -> None:

@@ -4,7 +4,6 @@ import os
 import shlex
 import sys
 from argparse import Namespace
-from datetime import UTC, datetime
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -19,6 +18,7 @@ from site_builder.config.owner import Config, load_config, web_address
 from site_builder.config.sections import unknown
 from site_builder.ingest.gather import DataChoice
 from site_builder.methods.forecast.registry import MODELS
+from site_builder.model.clock import now
 from site_builder.model.errors import MonitorError
 
 
@@ -38,7 +38,7 @@ def build(given: Namespace) -> None:
     destination = Destination(given.output, cache / "work", given.archive)
     with TerminalProgress() as progress:
         overrides = Overrides(given.dated_by, given.holidays)
-        site = build_site(config, origin, destination, _now(), progress, overrides)
+        site = build_site(config, origin, destination, now(), progress, overrides)
     what = "the simulated example" if site.simulated else f"data up to {site.newest_data}"
     serve_flags = (
         "" if given.output == Path("output") else f" --output {shlex.quote(str(given.output))}"
@@ -78,16 +78,3 @@ def _with_interval(config: Config, given: Namespace) -> Config:
     own = {"serial_interval": given.serial_interval, "profile": given.profile, "basis": None}
     disease = config.diseases[config.lead_disease].model_copy(update=own)
     return config.model_copy(update={"diseases": config.diseases | {config.lead_disease: disease}})
-
-
-def _now() -> datetime:
-    """SOURCE_DATE_EPOCH fixes the time, so that a build can be repeated byte for byte."""
-    fixed = os.environ.get("SOURCE_DATE_EPOCH")
-    try:
-        return (
-            datetime.fromtimestamp(int(fixed), UTC)
-            if fixed
-            else datetime.now(UTC).replace(microsecond=0)
-        )
-    except (ValueError, OverflowError):
-        raise MonitorError(f"SOURCE_DATE_EPOCH {fixed!r} is no number of seconds") from None

@@ -1,15 +1,10 @@
-"""CSV as this program writes it: UTF-8, commas, and no cell that a spreadsheet would run.
-
-Plain NumPy arrays reach Arrow as buffers. `pyarrow.array` would import pandas, which takes
-longer than most commands do.
-"""
+"""CSV as this program writes it: UTF-8, commas, and no cell that a spreadsheet would run."""
 
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
@@ -47,43 +42,12 @@ def _rows(table: pa.Table, quote: bool) -> bytes:
 
 def _arrow(values: Iterable[object]) -> pa.Array:
     """Text becomes a dictionary array, so that each distinct value is looked at once."""
-    if type(values) is np.ndarray and (plain := _without_pandas(values)) is not None:
-        return plain
     array = pa.array(values, from_pandas=True)
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
     if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
         return array.dictionary_encode()
     return array.cast(pa.date32()) if pa.types.is_timestamp(array.type) else array
-
-
-def _without_pandas(values: np.ndarray) -> pa.Array | None:
-    if values.dtype in (np.float64, np.int64):
-        return _fixed_width(pa.from_numpy_dtype(values.dtype), values, np.isnan(values))
-    if values.dtype == np.dtype("datetime64[D]"):
-        return _fixed_width(pa.date32(), values.astype(np.int32), np.isnat(values))
-    return _coded_text(values) if values.dtype == object and len(values) else None
-
-
-def _fixed_width(kind: pa.DataType, values: np.ndarray, gaps: np.ndarray) -> pa.Array:
-    buffers = np.packbits(~gaps, bitorder="little"), np.ascontiguousarray(values)
-    return pa.Array.from_buffers(kind, len(values), list(map(pa.py_buffer, buffers)))
-
-
-def _coded_text(values: np.ndarray) -> pa.Array | None:
-    codes = {text: code for code, text in enumerate(dict.fromkeys(values))}
-    if not all(isinstance(text, str) for text in codes):
-        return None
-    indices = np.fromiter(map(codes.__getitem__, values), np.int32, len(values))
-    coded = _fixed_width(pa.int32(), indices, np.zeros(len(values), dtype=bool))
-    return pa.DictionaryArray.from_arrays(coded, _strings(list(codes)))
-
-
-def _strings(texts: Sequence[str]) -> pa.Array:
-    encoded = [text.encode() for text in texts]
-    ends = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    buffers = [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))]
-    return pa.Array.from_buffers(pa.string(), len(texts), buffers)
 
 
 def _texts(array: pa.Array) -> list[str]:
@@ -94,4 +58,4 @@ def _texts(array: pa.Array) -> list[str]:
 def _inert(array: pa.Array) -> pa.Array:
     texts = _texts(array)
     safe = [f"'{text}" if text.startswith(_FORMULA_START) else text for text in texts]
-    return array if safe == texts else pa.DictionaryArray.from_arrays(array.indices, _strings(safe))
+    return array if safe == texts else pa.DictionaryArray.from_arrays(array.indices, safe)

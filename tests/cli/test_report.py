@@ -112,8 +112,8 @@ def test_cases_that_rise_with_the_imported_ones_are_not_called_declining(report)
 
 
 def test_a_log_is_reported_with_its_nowcast(report):
-    text = words(report(weekly_log()))
-    assert "1,000 (nowcast)" in text and "What the newest counts will become" in text
+    page = report(weekly_log())
+    assert "1,000 (nowcast)" in words(page) and "What the newest counts will become" in page
 
 
 def test_a_report_cannot_replace_a_table(run):

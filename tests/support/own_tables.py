@@ -24,6 +24,14 @@ def epidemic(r, days=60, generation_interval=COVID_GENERATION_INTERVAL, imported
     return np.round(local[-days:])
 
 
+def seasons(last="2025-02-02", size=1000, region="A"):
+    """Weekly counts of like winters, the last of which peaks on 9 February 2025."""
+    ends = pd.date_range("2022-08-07", last, freq="7D")
+    weeks = ((ends - pd.Timestamp("2025-02-09")).days / 7 + 26) % 52 - 26
+    counts = np.round(size * (0.02 + np.exp(-((weeks / 6) ** 2))))
+    return pd.DataFrame({"region": region, "week_end": ends, "cases": counts})
+
+
 def weekly_log(regions=("A",), weeks=30, last="2024-12-28"):
     """Each week has 1,000 cases. The next Wednesday shows 600, and the one after it all."""
     rows = [

@@ -5,12 +5,9 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from site_builder.config.language import SOURCE_LANGUAGE
 from site_builder.ingest.sources.gazetteer import unnamed_region
 from site_builder.ingest.tables import ONLY_REGION, TableOptions, understand_file
-from site_builder.model.dataset import Dataset, SourceStatus
-from site_builder.model.place import Place
-from site_builder.model.series import OWN_SOURCE
+from site_builder.model.dataset import Dataset
 
 
 def own_dataset(
@@ -23,19 +20,12 @@ def own_dataset(
 ) -> Dataset:
     reading = understand_file(path, options, today)
     say(reading.facts.summary())
-    cases = [replace(series, disease=disease) for series in reading.series]
-    regions = {
-        series.region: Place(
-            series.region,
-            "own",
-            unnamed_region() if series.region == ONLY_REGION else {SOURCE_LANGUAGE: series.region},
-            populations.get(series.region),
-        )
-        for series in cases
-    }
-    status = SourceStatus(OWN_SOURCE, path.name, "own", max(series.end for series in cases))
-    strays = [name for name in populations if name not in regions]
-    notices = [f"populations: {path.name} has no region {name!r}" for name in strays]
-    return Dataset(
-        regions, {OWN_SOURCE: status}, cases, notices=reading.facts.note_lines() + notices
-    )
+    dataset = Dataset.of_table([replace(one, disease=disease) for one in reading.series], path.name)
+    for code, place in dataset.places.items():
+        names = unnamed_region() if code == ONLY_REGION else place.names
+        people = populations.get(code, place.population)
+        dataset.places[code] = replace(place, names=names, population=people)
+    strays = [name for name in populations if name not in dataset.places]
+    dataset.notices += reading.facts.note_lines()
+    dataset.notices += [f"populations: {path.name} has no region {name!r}" for name in strays]
+    return dataset
