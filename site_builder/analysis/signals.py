@@ -136,6 +136,10 @@ def _summary(
     place: Place, line: list[EstimatedSeries], sources: Mapping[str, SourceStatus], today: date
 ) -> SignalSummary:
     shown = succession(line)
+    # Beside a living daily source, a weekly one waits until it adds a whole week.
+    ends = [each.series.last_report or date.min for each in (shown[-1], line[-1])]
+    if sources[shown[-1].series.source].overdue and ends[1] > ends[0]:
+        shown = [shown[-1], line[-1]]
     own = {each.series.source: sources[each.series.source] for each in line}
     headline = headline_by_source(place, shown, own[shown[-1].series.source], today)
     age = (today - (headline.last_report or date.min)).days

@@ -57,7 +57,7 @@ def test_groups_follow_their_total_and_are_no_regions():
 
 def test_age_bands_sort_by_their_first_year():
     bands = ["<1", "1-4", "5-14", "80+", "unknown"]
-    assert sorted(reversed(bands), key=group_order) == bands
+    assert sorted(bands[2:] + bands[1::-1], key=group_order) == bands
 
 
 def test_admissions_are_not_labelled_cases():

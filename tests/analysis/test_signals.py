@@ -143,3 +143,11 @@ def test_the_same_figures_from_a_second_publisher_are_no_second_signal(weekly):
     first, copy = (weekly(counts, source=key, signal=DETECTIONS) for key in ("first", "copy"))
     found = summary_of(first, copy, weekly(noisy(400, seed=2), source="own", signal=DETECTIONS))
     assert {a.source.key: b.source.key for a, b in found.duplicates.items()} == {"copy": "first"}
+
+
+def test_a_weekly_source_takes_over_from_an_overdue_daily_one_at_once(daily, weekly):
+    days, weeks = daily([100] * 67, source="days"), weekly([700] * 10, source="weeks")
+    carries_on = {"continues": "days"}
+    assert summary_of(days, weeks, weeks=carries_on).lead.source.key == "days"
+    found = summary_of(days, weeks, days={"overdue": True}, weeks=carries_on)
+    assert (found.lead.source.key, found.headline.verdict) == ("weeks", "no-clear-change")
