@@ -46,9 +46,9 @@ def releases(every: list[Series]) -> Iterator[list[Series]]:
         yield [known for each in every if (known := each.as_published(day))]
 
 
-def slips(every: list[Series], factor: int, first: date, last: date) -> tuple[int, int]:
-    """The slips that were made and caught."""
-    made = caught = 0
+def slips(every: list[Series], factor: int, first: date, last: date) -> list[float]:
+    """The shares of slips that are caught: in a whole file, and in one place alone."""
+    made = caught = alone = 0
     day = min(max(each.end for each in every), last)
     while day >= max(min(each.start for each in every) + 56 * DAY, first):
         cut = (each.until(day) for each in every)
@@ -60,8 +60,9 @@ def slips(every: list[Series], factor: int, first: date, last: date) -> tuple[in
         ]
         made += len(faulty)
         caught += sum(np.isnan(each.counts[-1]) for each in hold_back(faulty))
+        alone += sum(np.isnan(hold_back([each])[0].counts[-1]) for each in faulty)
         day -= 91 * DAY
-    return made, caught
+    return [caught / max(made, 1), alone / max(made, 1)]
 
 
 def main(downloads: str, first: str = "2000-01-01", last: str = "2100-01-01") -> None:
@@ -69,7 +70,7 @@ def main(downloads: str, first: str = "2000-01-01", last: str = "2100-01-01") ->
     by_source = defaultdict(list)
     for each in real_series(Path(downloads)):
         by_source[each.source].append(each)
-    print("source, reports, held back, of them for good, caught of x100 and of x1000")
+    print("source, reports, held back, of them for good, x100 in a file, alone, x1000 in a file, alone")
     for source, every in by_source.items():
         reports = sum(np.isfinite(each.since(since).until(until).counts).sum() for each in every)
         held = {(each.key, one.day): one for each in every for one in alarms(each)}
@@ -77,8 +78,7 @@ def main(downloads: str, first: str = "2000-01-01", last: str = "2100-01-01") ->
             held |= {(each.key, one.day): one for each in hold_back(release) for one in each.held_back}
         held = {key: one for key, one in held.items() if since <= one.day <= until}
         lasting = Counter((each.key, one.day) for each in hold_back(every) for one in each.held_back)
-        tried = [slips(every, factor, since, until) for factor in (100, 1000)]
-        shares = [f"{caught / max(made, 1):.0%}" for made, caught in tried]
+        shares = [f"{x:.0%}" for by in (100, 1000) for x in slips(every, by, since, until)]
         print(source, reports, len(held), len(held.keys() & lasting.keys()), *shares, sep=", ")
         for (key, day), one in sorted(held.items()):
             ending = "for good" if (key, day) in lasting else ""

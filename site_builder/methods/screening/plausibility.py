@@ -21,6 +21,9 @@ _BEYOND, _EARLIER_DAYS = 3, 8 * WEEK
 # Small numbers leap by chance. A count is compared with at least this, and a rate with at least
 # this share of its highest value so far.
 _FEW_CASES, _SHARE_OF_RECORD = 30, 0.01
+# A first wave can come all at once: Turkey went from 6 cases to 941 in a week of March 2020, and
+# the Marshall Islands from 4 to 758 with Omicron. Until a count has reached a wave, a leap is more.
+_WAVE, _FIRST_LEAP = 200, 300
 # So many reports in a row on the new level bear it out.
 CONFIRMING_REPORTS = 3
 # A leap that the series falls back from is a backlog, unless it is so many times all its other
@@ -100,6 +103,9 @@ def _unconfirmed(
         usual = _highest_before(days, values, first, _RECENT_DAYS)
         earlier = _highest_before(days, values, first, _EARLIER_DAYS)
         if values[first] <= max(room[first - 1] * usual, _BEYOND * earlier):
+            continue
+        is_first_wave = not series.signal.is_rate and values[:first].max() < _WAVE
+        if is_first_wave and values[first] <= _FIRST_LEAP * usual:
             continue
         stays = values[first : first + CONFIRMING_REPORTS] > _WITH_THE_OTHERS * usual
         if (length := int(stays.cumprod().sum())) == CONFIRMING_REPORTS:
