@@ -142,6 +142,8 @@ class Dataset:
     # Oddities that the owner should hear of, such as an unknown district id.
     notices: list[str] = field(default_factory=list)
     simulated: bool = False
+    # The series as they were until tonight, of the files that have just dropped old history.
+    superseded: list[Series] = field(default_factory=list)
 
     @property
     def outlines(self) -> dict[str, Outline]:

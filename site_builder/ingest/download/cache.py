@@ -5,31 +5,38 @@ import json
 import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from filelock import FileLock
 
 from site_builder.config.source_section import Part
-from site_builder.ingest.sources.grid import CountGrid, DatedValues
+from site_builder.ingest.sources.grid import DatedValues
 from site_builder.ingest.sources.publisher import Copy, FileContent, RemoteFile
-from site_builder.ingest.vetting import lies_ahead, without_future
+from site_builder.ingest.vetting import AGREEING_RELEASES, lies_ahead, without_future
 from site_builder.model.errors import MonitorError
-from site_builder.model.series import DAY
 
 CACHE_VERSION = 1
 MANIFEST_NAME = "manifest.json"
+# The last good values of regions that a file no longer has, and the releases that wait to be believed.
+WITHDRAWN, REFUSED = "withdrawn", ".refused"
+LOCK_SECONDS = 600
+
+# By role.
+Withdrawn = Mapping[str, DatedValues]
+# Calls a function with its arguments, or remembers what that gave before.
+Runner = Callable[..., Any]
 
 
 @dataclass(frozen=True)
 class Entry:
     """`seen` is the first day on which the file had this content.
 
-    `revised` names the regions whose history changed then.
+    `revised` names the regions whose history changed then, and `believed` says what would have
+    refused the file if the releases before it had not agreed.
     """
 
     sha256: str
@@ -38,122 +45,7 @@ class Entry:
     last_modified: str = ""
     seen: date | None = None
     revised: tuple[str, ...] = ()
-
-
-def read_manifest(folder: Path) -> dict[str, Entry]:
-    """The entries by file name; none if the manifest is absent, damaged or of another version."""
-    try:
-        manifest = json.loads((folder / MANIFEST_NAME).read_bytes())
-        if manifest["version"] != CACHE_VERSION:
-            return {}
-        return {name: _entry(**entry) for name, entry in manifest["files"].items()}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return {}
-
-
-def _entry(seen: str | None = None, revised: Iterable[str] = (), **stored: Any) -> Entry:
-    texts: dict[str, Any] = {field: str(value) for field, value in stored.items()}
-    return Entry(
-        **texts, seen=date.fromisoformat(seen) if seen else None, revised=tuple(map(str, revised))
-    )
-
-
-def write_manifest(entries: dict[str, Entry], folder: Path, staging: Path) -> None:
-    files = {name: asdict(entry) for name, entry in sorted(entries.items())}
-    staged = staging / MANIFEST_NAME
-    manifest = {"version": CACHE_VERSION, "files": files}
-    staged.write_text(json.dumps(manifest, indent=1, default=date.isoformat), "utf-8")
-    move_into(folder, staged)
-
-
-def move_into(folder: Path, staged: Path) -> None:
-    """Replaces the folder's file of that name in one step, once the new one is on the disk."""
-    with staged.open("rb+") as file:
-        os.fsync(file.fileno())
-    staged.replace(folder / staged.name)
-
-
-def digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-FOLDER = "withdrawn"
-# A mistyped id in a row or two may come and go.
-_FEWEST_REPORTS = 3
-
-# By role.
-Withdrawn = Mapping[str, DatedValues]
-
-
-def withdrawn_from(new: FileContent, last_good: Copy | None) -> Withdrawn:
-    """The regions that had reports in an earlier copy, and have none at all in the new one."""
-    if last_good is None or last_good.content is None:
-        return {}
-    found = {}
-    for role in new.grids.keys() & last_good.content.grids.keys():
-        old = last_good.content.grids[role].until(last_good.seen)
-        still_there = _reporting(new.grids[role], 1)
-        gone = {key: _reports(old, key) for key in _reporting(old, _FEWEST_REPORTS) - still_there}
-        earlier = last_good.withdrawn.get(role, {})
-        found[role] = {key: earlier[key] for key in earlier.keys() - still_there} | gone
-    return {role: own for role, own in found.items() if own}
-
-
-def read_withdrawn(file: RemoteFile, cache: Path) -> Withdrawn:
-    """Nothing if the record is absent or damaged."""
-    try:
-        stored = json.loads((cache / FOLDER / _name(file)).read_bytes())
-        return {
-            role: {
-                key: {date.fromisoformat(day): float(value) for day, value in reports.items()}
-                for key, reports in stored[_subject(part)].items()
-            }
-            for role, part in file.parts.items()
-            if _subject(part) in stored
-        }
-    except (OSError, ValueError, TypeError, AttributeError):
-        return {}
-
-
-def write_withdrawn(file: RemoteFile, withdrawn: Withdrawn, cache: Path, staging: Path) -> None:
-    if not withdrawn:
-        (cache / FOLDER / _name(file)).unlink(missing_ok=True)
-        return
-    stored = {
-        _subject(file.parts[role]): {
-            key: {str(day): value for day, value in reports.items()} for key, reports in own.items()
-        }
-        for role, own in withdrawn.items()
-    }
-    (staging / _name(file)).write_text(json.dumps(stored, sort_keys=True), "utf-8")
-    (cache / FOLDER).mkdir(exist_ok=True)
-    move_into(cache / FOLDER, staging / _name(file))
-
-
-def _name(file: RemoteFile) -> str:
-    return f"{file.source}.{file.name}.json"
-
-
-def _subject(part: Part) -> str:
-    """Unlike its role, this stays with a part when the parts are reordered."""
-    return part.model_dump_json(include={"disease", "signal", "column", "where"})
-
-
-def _reporting(grid: CountGrid, fewest: int) -> set[str]:
-    reports = np.isfinite(grid.values).sum(axis=1)
-    return {grid.keys[row] for row in np.flatnonzero(reports >= fewest)}
-
-
-def _reports(grid: CountGrid, key: str) -> dict[date, float]:
-    columns = np.flatnonzero(~np.isnan(grid[key])).tolist()
-    return {grid.first + at * grid.cadence * DAY: float(grid[key][at]) for at in columns}
-
-
-LOCK_SECONDS = 600
-
-# Calls a function with its arguments, or remembers what that gave before.
-Runner = Callable[..., Any]
+    believed: str = ""
 
 
 def run_now(function: Callable[..., Any], *arguments: object) -> Any:
@@ -218,6 +110,32 @@ class Cache:
         self.entries[staged.name] = entry
         write_manifest(self.entries, self.folder, self.staging)
 
+    def refused(self, file: RemoteFile) -> list[Copy]:
+        """The releases that were refused since the last good one and agree, oldest first."""
+        found = []
+        for path in self._refused_paths(file):
+            with suppress(OSError, ValueError):
+                content = self.content(LocalFile(file, path, digest(path)))
+                found.append(Copy(content, date.fromisoformat(path.parent.name)))
+        return found
+
+    def refuse(self, file: RemoteFile, staged: Path) -> None:
+        """The first of them tells how long they have stood, and the last two whether they agree."""
+        folder = self.folder / REFUSED / self.today.isoformat()
+        folder.mkdir(parents=True, exist_ok=True)
+        move_into(folder, staged)
+        self.forget_refused(file, slice(1, 1 - AGREEING_RELEASES))
+
+    def forget_refused(self, file: RemoteFile, which: slice | None = None) -> None:
+        for path in self._refused_paths(file)[which or slice(None)]:
+            path.unlink()
+            with suppress(OSError):
+                path.parent.rmdir()
+
+    def _refused_paths(self, file: RemoteFile) -> list[Path]:
+        paths = (folder / file.name for folder in sorted(self.folder.glob(f"{REFUSED}/*")))
+        return [path for path in paths if path.is_file()]
+
     def _copy(self, file: RemoteFile, path: Path) -> Copy:
         local, entry = LocalFile(file, path, digest(path)), self.entries.get(file.name)
         content = self.content(local)
@@ -229,7 +147,7 @@ class Cache:
             text = "the cached copy has changed since it was downloaded, and is used as it is"
             notices.append(f"{file.name}: {text}")
         copy = Copy(content, seen, altered=altered, notices=tuple(notices), revised=record.revised)
-        return replace(copy, withdrawn=read_withdrawn(file, self.folder))
+        return replace(copy, believed=record.believed, withdrawn=read_withdrawn(file, self.folder))
 
     def _latest_possible_day(self, content: FileContent, path: Path) -> date:
         """A file was published by today, and by the day it was written. Either clock may be off."""
@@ -248,3 +166,81 @@ def content_or_fault(local: LocalFile) -> FileContent | str:
         return file.read(path, file.parts)
     except MonitorError as error:
         return str(error).replace(str(path), file.name)
+
+
+def read_manifest(folder: Path) -> dict[str, Entry]:
+    """The entries by file name; none if the manifest is absent, damaged or of another version."""
+    try:
+        manifest = json.loads((folder / MANIFEST_NAME).read_bytes())
+        if manifest["version"] != CACHE_VERSION:
+            return {}
+        return {name: _entry(**entry) for name, entry in manifest["files"].items()}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def _entry(seen: str | None = None, revised: Iterable[str] = (), **stored: Any) -> Entry:
+    texts: dict[str, Any] = {field: str(value) for field, value in stored.items()}
+    return Entry(
+        **texts, seen=date.fromisoformat(seen) if seen else None, revised=tuple(map(str, revised))
+    )
+
+
+def write_manifest(entries: dict[str, Entry], folder: Path, staging: Path) -> None:
+    files = {name: asdict(entry) for name, entry in sorted(entries.items())}
+    staged = staging / MANIFEST_NAME
+    manifest = {"version": CACHE_VERSION, "files": files}
+    staged.write_text(json.dumps(manifest, indent=1, default=date.isoformat), "utf-8")
+    move_into(folder, staged)
+
+
+def move_into(folder: Path, staged: Path) -> None:
+    """Replaces the folder's file of that name in one step, once the new one is on the disk."""
+    with staged.open("rb+") as file:
+        os.fsync(file.fileno())
+    staged.replace(folder / staged.name)
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def read_withdrawn(file: RemoteFile, cache: Path) -> Withdrawn:
+    """Nothing if the record is absent or damaged."""
+    try:
+        stored = json.loads((cache / WITHDRAWN / _withdrawn_name(file)).read_bytes())
+        return {
+            role: {
+                key: {date.fromisoformat(day): float(value) for day, value in reports.items()}
+                for key, reports in stored[_subject(part)].items()
+            }
+            for role, part in file.parts.items()
+            if _subject(part) in stored
+        }
+    except (OSError, ValueError, TypeError, AttributeError):
+        return {}
+
+
+def write_withdrawn(file: RemoteFile, withdrawn: Withdrawn, cache: Path, staging: Path) -> None:
+    if not withdrawn:
+        (cache / WITHDRAWN / _withdrawn_name(file)).unlink(missing_ok=True)
+        return
+    stored = {
+        _subject(file.parts[role]): {
+            key: {str(day): value for day, value in reports.items()} for key, reports in own.items()
+        }
+        for role, own in withdrawn.items()
+    }
+    (staging / _withdrawn_name(file)).write_text(json.dumps(stored, sort_keys=True), "utf-8")
+    (cache / WITHDRAWN).mkdir(exist_ok=True)
+    move_into(cache / WITHDRAWN, staging / _withdrawn_name(file))
+
+
+def _withdrawn_name(file: RemoteFile) -> str:
+    return f"{file.source}.{file.name}.json"
+
+
+def _subject(part: Part) -> str:
+    """Unlike its role, this stays with a part when the parts are reordered."""
+    return part.model_dump_json(include={"disease", "signal", "column", "where"})

@@ -15,13 +15,50 @@ from site_builder.ingest.download.cache import (
     Entry,
     LocalFile,
     digest,
-    withdrawn_from,
     write_withdrawn,
 )
 from site_builder.ingest.download.fetch import Downloader, DownloadError, Validators
-from site_builder.ingest.sources.publisher import Copy, RemoteFile
-from site_builder.ingest.vetting import ImplausibleError, changes, without_future
+from site_builder.ingest.sources.publisher import Copy, FileContent, RemoteFile
+from site_builder.ingest.vetting import (
+    AGREEING_RELEASES,
+    ImplausibleError,
+    Placer,
+    Release,
+    agree,
+    compare,
+    drops_history,
+    is_believed,
+    release_of,
+    withdrawn_from,
+    without_future,
+)
 from site_builder.model.errors import MonitorError
+
+Copies = dict[RemoteFile, Copy]
+Announce = Callable[[str], None]
+
+
+def read_all(files: Sequence[RemoteFile], cache: Cache, announce: Announce) -> Copies:
+    return _each(files, cache.read, announce)
+
+
+def refresh_all(
+    files: Sequence[RemoteFile],
+    cache: Cache,
+    mirror: str | None,
+    accept: frozenset[str],
+    place: Placer,
+    announce: Announce,
+) -> Copies:
+    _require_web_address(mirror)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(cache.writing())
+        except OSError as error:
+            cause = "another build holds it" if isinstance(error, Timeout) else error.strerror
+            return _each(files, lambda file: _unrefreshed(file, cache.read(file), cause), announce)
+        downloader = stack.enter_context(closing(Downloader(address(one, mirror) for one in files)))
+        return _each(files, Refresher(cache, downloader, mirror, accept, place).refresh, announce)
 
 
 def address(file: RemoteFile, mirror: str | None) -> str:
@@ -36,6 +73,7 @@ class Refresher:
     downloader: Downloader
     mirror: str | None
     accept: frozenset[str]
+    place: Placer
 
     def refresh(self, file: RemoteFile) -> Copy:
         cached = self.cache.read(file)
@@ -73,61 +111,58 @@ class Refresher:
         known = Validators()
         if last_good and entry and entry.origin == origin:
             known = Validators(entry.etag, entry.last_modified)
-        fetched = self.downloader.fetch(url, staged, known, file.declared.gzip)
-        if fetched is None:
-            return last_good or Copy()
-        local = LocalFile(file, staged, digest(staged))
-        if last_good and local.sha256 == digest(self.cache.folder / file.name):
-            copy = last_good
-        else:
-            copy = self._vetted(local, last_good)
-        validators = fetched.etag, fetched.last_modified
-        self.cache.install(
-            staged, Entry(local.sha256, origin, *validators, copy.seen, copy.revised)
-        )
+        copy = last_good or Copy()
+        if fetched := self.downloader.fetch(url, staged, known, file.declared.gzip):
+            local = LocalFile(file, staged, digest(staged))
+            if not last_good or local.sha256 != digest(self.cache.folder / file.name):
+                copy = self._vetted(local, last_good)
+            record = fetched.etag, fetched.last_modified, copy.seen, copy.revised, copy.believed
+            self.cache.install(staged, Entry(local.sha256, origin, *record))
+        self.cache.forget_refused(file)
         return copy
 
     def _vetted(self, local: LocalFile, last_good: Copy | None) -> Copy:
-        file, today = local.file, self.cache.today
-        content = self.cache.content(local)
+        file, today, accepted = local.file, self.cache.today, local.file.source in self.accept
+        whole = self.cache.content(local)
         if file.declared.sha256 not in ("", local.sha256):
             raise ImplausibleError(f"{file.name}: its SHA-256 is not the expected one")
-        content, notices = without_future(file, content, today)
-        found = changes(file, content, last_good)
-        if found.loss and file.source not in self.accept:
-            advice = f"if that is right, build once with --accept-shrunk {file.source}"
-            raise ImplausibleError(f"{file.name}: {found.loss}; {advice}")
-        if found.loss:  # The owner knows of it.
-            return Copy(content, today, notices=tuple(notices))
-        kept = {} if file.source in self.accept else withdrawn_from(content, last_good)
-        write_withdrawn(file, kept, self.cache.folder, self.cache.staging)
-        return Copy(content, today, notices=tuple(notices), revised=found.revised, withdrawn=kept)
+        content, notices = without_future(file, whole, today)
+        new = self._release(file, Copy(whole, today))
+        old = last_good and self._release(file, last_good)
+        found = compare(new, old)
+        if found.loss and not accepted and not self._is_believed(new, old, local.path):
+            raise ImplausibleError(
+                f"{file.name}: {found.loss}. It is taken once {AGREEING_RELEASES} whole releases "
+                f"agree; to take it now, build once with --accept-shrunk {file.source}"
+            )
+        copy = Copy(content, today, notices=tuple(notices))
+        if not accepted:
+            copy = replace(copy, believed=found.loss)
+        if old and last_good:
+            earlier = last_good.withdrawn
+            withdrawn = {} if accepted else withdrawn_from(new, old, earlier, self.place)
+            write_withdrawn(file, withdrawn, self.cache.folder, self.cache.staging)
+            revised = () if found.loss else found.revised
+            superseded = last_good if drops_history(new, old) else None
+            copy = replace(copy, revised=revised, withdrawn=withdrawn, superseded=superseded)
+        return copy
 
+    def _is_believed(self, new: Release, last_good: Release | None, staged: Path) -> bool:
+        """If it is not, it waits in the cache for the next release."""
+        file = new.file
+        releases = [self._release(file, each) for each in self.cache.refused(file)]
+        if releases and not agree(releases[-1], new):
+            self.cache.forget_refused(file)
+            releases = []
+        is_news = not (releases and new.repeats(releases[-1]))
+        if is_believed([*releases, new] if is_news else releases, last_good, self.cache.today):
+            return True
+        if is_news:
+            self.cache.refuse(file, staged)
+        return False
 
-Copies = dict[RemoteFile, Copy]
-Announce = Callable[[str], None]
-
-
-def read_all(files: Sequence[RemoteFile], cache: Cache, announce: Announce) -> Copies:
-    return _each(files, cache.read, announce)
-
-
-def refresh_all(
-    files: Sequence[RemoteFile],
-    cache: Cache,
-    mirror: str | None,
-    accept: frozenset[str],
-    announce: Announce,
-) -> Copies:
-    _require_web_address(mirror)
-    with ExitStack() as stack:
-        try:
-            stack.enter_context(cache.writing())
-        except OSError as error:
-            cause = "another build holds it" if isinstance(error, Timeout) else error.strerror
-            return _each(files, lambda file: _unrefreshed(file, cache.read(file), cause), announce)
-        downloader = stack.enter_context(closing(Downloader(address(one, mirror) for one in files)))
-        return _each(files, Refresher(cache, downloader, mirror, accept).refresh, announce)
+    def _release(self, file: RemoteFile, copy: Copy) -> Release:
+        return release_of(file, copy.content or FileContent(), copy.seen, self.place)
 
 
 def _each(

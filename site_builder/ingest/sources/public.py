@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from site_builder.config.language import SOURCE_LANGUAGE, Language
@@ -18,11 +19,12 @@ from site_builder.config.source_section import Part, SourceSection
 from site_builder.ingest.download.cache import Cache, Runner, run_now
 from site_builder.ingest.download.refresh import read_all, refresh_all
 from site_builder.ingest.sources import declared, flunet, jhu, outlines, oxford, rki
-from site_builder.ingest.sources.gazetteer import Gazetteer
+from site_builder.ingest.sources.gazetteer import Gazetteer, places_of
 from site_builder.ingest.sources.publisher import Copy, Delivery, FileContent, Parts, RemoteFile
 from site_builder.model.dataset import Dataset, SourceState, SourceStatus
 from site_builder.model.errors import MonitorError
 from site_builder.model.place import Place
+from site_builder.model.series import Series
 
 
 @dataclass(frozen=True)
@@ -92,12 +94,13 @@ def load_public(
     require_known(accept, config.sources)
     files = _files(with_companions(keys, config.sources), config)
     wanted = list(dict.fromkeys(file for own in files.values() for file in own.values()))
-    store = Cache(cache, today, run)
+    store, gazetteer = Cache(cache, today, run), Gazetteer(config.places)
     if offline:
         copies = read_all(wanted, store, on_progress)
     else:
-        copies = refresh_all(wanted, store, mirror, frozenset(accept), on_progress)
-    dataset, gazetteer = Dataset(), Gazetteer(config.places)
+        place = partial(_place_codes, config=config, gazetteer=gazetteer)
+        copies = refresh_all(wanted, store, mirror, frozenset(accept), place, on_progress)
+    dataset = Dataset()
     for key, own in files.items():
         by_role = {role: copies[file] for role, file in own.items()}
         delivery = Delivery(key, config.sources[key], by_role, gazetteer, as_of or today)
@@ -106,6 +109,7 @@ def load_public(
         read = (notice for grid in delivery.grids.values() for notice in grid.notices)
         dataset.notices += [f"{key}: {notice}" for notice in read]
         dataset.notices += _revisions(delivery, dataset.places)
+        dataset.superseded += _superseded(delivery)
     _link_sources(dataset, config)
     _add_measures(dataset, gazetteer)
     outlines.add_shipped_maps(dataset, gazetteer)
@@ -121,6 +125,24 @@ def _files(keys: list[str], config: Config) -> dict[str, dict[str, RemoteFile]]:
         key: own[key] | {role: own[by][role] for role, by in config.sources[key].borrows.items()}
         for key in keys
     }
+
+
+def _place_codes(
+    file: RemoteFile, part: Part, regions: list[str], config: Config, gazetteer: Gazetteer
+) -> dict[str, str]:
+    """A reader that places the regions itself may use any of them."""
+    if reader_of(file.source, config.sources[file.source]).add is not declared.add:
+        return {name: name for name in regions}
+    places, _ = places_of(regions, part, gazetteer, file.source)
+    return {name: place.code for name, place in places.items()}
+
+
+def _superseded(delivery: Delivery) -> list[Series]:
+    earlier = Dataset()
+    if any(copy.superseded for copy in delivery.copies.values()):
+        copies = {role: copy.superseded or copy for role, copy in delivery.copies.items()}
+        reader_of(delivery.key, delivery.section).add(earlier, replace(delivery, copies=copies))
+    return earlier.series + earlier.deaths
 
 
 def _status(delivery: Delivery, last_date: date | None, offline: bool) -> SourceStatus:
@@ -180,4 +202,10 @@ def _notices(copies: Mapping[RemoteFile, Copy], loaded: Collection[str]) -> list
     """What no source's status tells."""
     borrowed = [copy for file, copy in copies.items() if file.source not in loaded]
     own = [notice for copy in copies.values() for notice in copy.notices]
+    own += [
+        f"{file.name}: the publisher's releases agree, so the site now follows them, although "
+        + copy.believed
+        for file, copy in copies.items()
+        if copy.believed
+    ]
     return own + [copy.problem for copy in borrowed if copy.problem]
