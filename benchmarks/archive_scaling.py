@@ -20,7 +20,7 @@ import pandas as pd
 from costs import processor_seconds, traced_megabytes
 
 import site_builder
-from site_builder.ingest.revisions import Changes, LogKey, RevisionStore, packed, record_revisions
+from site_builder.ingest.revisions import DatedReports, LogKey, RevisionStore, packed, record_revisions
 from site_builder.methods.nowcast import nowcast
 from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.place import Place
@@ -44,14 +44,14 @@ class Publishers:
         first = np.datetime64(LAST_NIGHT.date()) - nights - WEEKLY * WEEKS
         self.dates = first + WEEKLY * np.arange(self.final.shape[2])
 
-    def release(self, night: int, in_full: bool) -> dict[LogKey, Changes]:
+    def release(self, night: int, in_full: bool) -> dict[LogKey, DatedReports]:
         before, source, weeks = self.values.copy(), night % SOURCES, WEEKS + night // WEEKLY + 1
         newest = slice(weeks - len(SHARES), weeks)
         self.values[source, :, newest] = np.round(self.final[source, :, newest] * SHARES)
         self.values[source][:, self.random.integers(weeks, size=CORRECTIONS)] += 1
         changed = np.isfinite(self.values) & (in_full | (self.values != before))
         return {
-            LogKey(f"source-{at[0]}", "", "cases", "", str(at[1])): Changes(
+            LogKey(f"source-{at[0]}", "", "cases", "", str(at[1])): DatedReports(
                 self.dates[changed[at]], self.values[at][changed[at]]
             )
             for at in zip(*np.nonzero(changed.any(axis=2)), strict=True)

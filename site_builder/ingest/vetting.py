@@ -15,9 +15,11 @@ from site_builder.config.source_section import Part
 from site_builder.ingest.sources.grid import CountGrid, DatedValues
 from site_builder.ingest.sources.publisher import FileContent, RemoteFile
 from site_builder.ingest.tables.faults import listed
+from site_builder.methods.screening.plausibility import hold_back
+from site_builder.model.dataset import Dataset
 from site_builder.model.day_arrays import last_true
 from site_builder.model.errors import MonitorError
-from site_builder.model.series import DAY, WEEK, Flags, Floats
+from site_builder.model.series import DAY, WEEK, Flags, Floats, Series
 
 # The publisher is believed when so many releases in a row agree, or have stood for so many days.
 AGREEING_RELEASES, STANDING_DAYS = 3, 4 * WEEK
@@ -113,6 +115,21 @@ def _used(grid: CountGrid, part: Part, names: Mapping[str, str]) -> CountGrid:
         days = first - DAY, last + (grid.cadence - 1) * DAY
         values[:, slice(*map(grid.columns_until, days))] = np.nan
     return CountGrid(codes, grid.first, grid.cadence, values, grid.present[rows], grid.flaw)
+
+
+def without_absurd(dataset: Dataset) -> Dataset:
+    """A file that is believed may still hold values that are not."""
+
+    def screened(every: list[Series]) -> list[Series]:
+        people = {code: place.population for code, place in dataset.places.items()}
+        return hold_back(
+            [
+                each if each.population or each.group else replace(each, population=people[each.region])
+                for each in every
+            ]
+        )
+
+    return replace(dataset, series=screened(dataset.series), deaths=screened(dataset.deaths))
 
 
 def lies_ahead(grid: CountGrid, day: date) -> bool:
