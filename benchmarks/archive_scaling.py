@@ -20,7 +20,8 @@ import pandas as pd
 from costs import processor_seconds, traced_megabytes
 
 import site_builder
-from site_builder.ingest.revisions import DatedReports, LogKey, RevisionStore, packed, record_revisions
+from site_builder.ingest.history import DatedReports
+from site_builder.ingest.revisions import LogKey, RevisionStore, packed, record_revisions
 from site_builder.methods.nowcast import nowcast
 from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.place import Place

@@ -70,14 +70,18 @@ def main(downloads: str, first: str = "2000-01-01", last: str = "2100-01-01") ->
     by_source = defaultdict(list)
     for each in real_series(Path(downloads)):
         by_source[each.source].append(each)
-    print("source, reports, held back, of them for good, x100 in a file, alone, x1000 in a file, alone")
+    print("source, reports, held back, for good, x100 in a file, alone, x1000 in a file, alone")
     for source, every in by_source.items():
         reports = sum(np.isfinite(each.since(since).until(until).counts).sum() for each in every)
         held = {(each.key, one.day): one for each in every for one in alarms(each)}
         for release in releases(every):
-            held |= {(each.key, one.day): one for each in hold_back(release) for one in each.held_back}
+            held |= {
+                (each.key, one.day): one for each in hold_back(release) for one in each.held_back
+            }
         held = {key: one for key, one in held.items() if since <= one.day <= until}
-        lasting = Counter((each.key, one.day) for each in hold_back(every) for one in each.held_back)
+        lasting = Counter(
+            (each.key, one.day) for each in hold_back(every) for one in each.held_back
+        )
         shares = [f"{x:.0%}" for by in (100, 1000) for x in slips(every, by, since, until)]
         print(source, reports, len(held), len(held.keys() & lasting.keys()), *shares, sep=", ")
         for (key, day), one in sorted(held.items()):

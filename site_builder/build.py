@@ -51,7 +51,7 @@ def build(
     store = RevisionStore(origin.data, destination.archive)
     with claimed(destination.output) as output, JobPool(destination.work_cache) as pool:
         progress.stage("Reading the counts")
-        revise = partial(_with_revisions, store=store, origin=origin, now=now)
+        revise = partial(_with_revisions, store=store, config=config, origin=origin, now=now)
         dataset, config = gather(
             config, origin, output, now.date(), progress, revise, pool.run_here
         )
@@ -92,8 +92,8 @@ def _assumptions(config: Config, overrides: Overrides) -> dict[str, Assumptions]
 
 
 def _with_revisions(
-    dataset: Dataset, store: RevisionStore, origin: DataChoice, now: datetime
+    dataset: Dataset, store: RevisionStore, config: Config, origin: DataChoice, now: datetime
 ) -> Dataset:
     if origin.as_of:
-        return with_revisions_until(dataset, store, origin.as_of)
-    return record_revisions(dataset, store, now, downloaded=not origin.offline)
+        return with_revisions_until(dataset, store, origin.as_of, config.sources)
+    return record_revisions(dataset, store, now, not origin.offline, config.sources)

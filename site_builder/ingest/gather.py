@@ -14,10 +14,14 @@ from site_builder.ingest.example.world import example_dataset
 from site_builder.ingest.sources.own import own_dataset
 from site_builder.ingest.sources.public import load_public
 from site_builder.ingest.tables import TableOptions
+from site_builder.ingest.vetting import without_absurd
+from site_builder.methods.screening.plausibility import held_back_note
 from site_builder.model.dataset import STATUS_FILE, Dataset
 from site_builder.model.errors import MonitorError
 from site_builder.model.progress import Progress
 from site_builder.model.series import OWN_SOURCE
+
+_NAMED_SERIES = 3
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,9 @@ def gather(
     dataset.notices += _stray_interventions(config, dataset)
     if origin.as_of:
         dataset = as_of.until(dataset, origin.as_of)
+    dataset = without_absurd(dataset)
+    dataset.notices += _held_back(dataset)
+    dataset.series = [each for each in dataset.series if each.last_report or not each.held_back]
     if not any(series.source in _source_keys(config) for series in dataset.series):
         cause = f"up to --as-of {origin.as_of}" if origin.as_of else "for the configured diseases"
         raise MonitorError(f"there are no counts {cause}")
@@ -83,6 +90,23 @@ def _tell(dataset: Dataset, progress: Progress) -> None:
             progress.say(f"Warning: {status.key} is overdue: its data end on {status.last_date}")
     for notice in dataset.notices:
         progress.say(f"Note: {notice}")
+
+
+def _held_back(dataset: Dataset) -> list[str]:
+    """A slip in a whole file is one piece of news, and status.json lists the rest."""
+    by_source: dict[str, list[str]] = {}
+    for each in dataset.series + dataset.deaths:
+        name = " ".join(
+            filter(None, [each.disease, each.signal.kind, "in", each.region, each.group])
+        )
+        if note := held_back_note(each, name):
+            by_source.setdefault(each.source, []).append(note)
+    notices = []
+    for source, notes in by_source.items():
+        notices += [f"{source}: {note}" for note in notes[:_NAMED_SERIES]]
+        if more := len(notes[_NAMED_SERIES:]):
+            notices.append(f"{source}: values are also held back in {more} more series")
+    return notices
 
 
 def _source_keys(config: Config) -> list[str]:
@@ -163,5 +187,3 @@ def _diseases_by_source(config: Config) -> dict[str, list[str]]:
             if config.sources[companion].enabled:
                 users.setdefault(companion, config.sources[companion].diseases)
     return users
-
-

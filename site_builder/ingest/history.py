@@ -1,4 +1,4 @@
-"""Gives a series back the old history that its publisher has dropped, so that levels keep theirs."""
+"""Gives a series back the old history that its publisher has dropped, and levels their seasons."""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -25,8 +25,7 @@ from site_builder.config.source_section import SourceSection
 from site_builder.ingest.history import DatedReports, reports_of, with_history
 from site_builder.ingest.vetting import AGREEING_RELEASES, without_absurd
 from site_builder.model.dataset import Dataset
-from site_builder.model.series import Dates, Flags, Floats, DAY, TOTAL, Revisions, Series
-
+from site_builder.model.series import DAY, TOTAL, Flags, Floats, Revisions, Series
 
 FOLDER = "revisions"
 NAME = f"{FOLDER}/%Y/%Y-%m-%dT%H%M%SZ.csv.gz"
@@ -154,7 +153,9 @@ class Vintages:
         before = log.dates[log.published <= releases[-AGREEING_RELEASES:][0]]
         return newest.only(newest.dates >= before.min())
 
-    def with_the_rest(self, key: LogKey, changes: DatedReports, now: DatedReports, day: date) -> DatedReports:
+    def with_the_rest(
+        self, key: LogKey, changes: DatedReports, now: DatedReports, day: date
+    ) -> DatedReports:
         """A year's files need no earlier ones, so that no build has to read more than two years."""
         if (self.written.get(key, EMPTY).published >= np.datetime64(date(day.year, 1, 1))).any():
             return changes
@@ -392,5 +393,3 @@ def rows_in(path: Path) -> pa.Table | None:
         everyone = pa.repeat(TOTAL, len(rows)).dictionary_encode()
         rows = rows.add_column(SCHEMA.get_field_index("group"), "group", everyone)
     return rows if rows.schema == SCHEMA and not rows["date"].null_count else None
-
-

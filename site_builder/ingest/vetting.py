@@ -7,7 +7,6 @@ dates that the source leaves out.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import pairwise
 
 import numpy as np
 
@@ -22,7 +21,9 @@ from site_builder.model.errors import MonitorError
 from site_builder.model.series import DAY, WEEK, Flags, Floats, Series
 
 # The publisher is believed when so many releases in a row agree, or have stood for so many days.
-AGREEING_RELEASES, STANDING_DAYS = 3, 4 * WEEK
+AGREEING_RELEASES, _STANDING_DAYS = 3, 4 * WEEK
+# Cuts can fall on one row for some weeks by chance, so a long end must be missing for longer.
+_BROKEN_OFF_DAYS = 26 * WEEK
 # An ordinary revision may remove this much.
 _STRAY_ROWS = 2
 _SHARE_OF_ROWS = 0.01
@@ -124,7 +125,9 @@ def without_absurd(dataset: Dataset) -> Dataset:
         people = {code: place.population for code, place in dataset.places.items()}
         return hold_back(
             [
-                each if each.population or each.group else replace(each, population=people[each.region])
+                each
+                if each.population or each.group
+                else replace(each, population=people[each.region])
                 for each in every
             ]
         )
@@ -165,11 +168,15 @@ def compare(new: Release, old: Release | None) -> Findings:
     names = old.names if old else {}
     revised = sorted({names[role][code] for role, each in found.items() for code in each.revised})
     loss = next((each.loss for each in found.values() if each.loss), "")
-    return Findings(new.ahead or loss, tuple(revised))
+    ahead = "" if old and old.ahead else new.ahead
+    return Findings(ahead or loss, tuple(revised))
 
 
-def agree(first: Release, second: Release) -> bool:
-    """On all that both cover. Whatever is odd in both alike does not count."""
+def agree(first: Release, second: Release, last_good: Release | None) -> bool:
+    """On all that both cover, and on where they break off: a cut falls elsewhere each time."""
+    breaks = _breaks(second, last_good)
+    if breaks and breaks != _breaks(first, last_good):
+        return False
     for old, new in ((first, second), (second.until(first.end), first)):
         for role, grid in _still_covered(old, new).items():
             if role not in new.grids:
@@ -183,17 +190,17 @@ def agree(first: Release, second: Release) -> bool:
 def is_believed(releases: Sequence[Release], last_good: Release | None, today: date) -> bool:
     """Whether to take the last of these releases, which agree and would each be refused.
 
-    A cut falls on another row each time. A region or a stream that has ended stays where it is,
-    while the rest of the file moves on.
+    One that breaks off must show that a region or a stream has ended: the rest moves on.
     """
-    newest = releases[-AGREEING_RELEASES:]
-    are_enough = len(newest) == AGREEING_RELEASES
-    if not any(_reported(grid).any() for grid in newest[-1].grids.values()):
+    first, newest = releases[0], releases[-1]
+    are_enough, days = len(releases) >= AGREEING_RELEASES, (today - first.seen).days
+    if not any(_reported(grid).any() for grid in newest.grids.values()):
         return False
-    if not (last_good and _break_in(newest[-1], last_good)):
-        return are_enough or (today - releases[0].seen).days >= STANDING_DAYS
-    moves_on = all(one.end < other.end for one, other in pairwise([last_good, *newest[-2:]]))
-    return are_enough and moves_on and len({_break_in(each, last_good) for each in newest}) == 1
+    if not (last_good and (breaks := _breaks(newest, last_good))):
+        return are_enough or days >= _STANDING_DAYS
+    is_deep = max(breaks.values()) > _UNSETTLED_DAYS
+    moves_on = newest.end > max(first.end, last_good.end)
+    return are_enough and moves_on and (not is_deep or days >= _BROKEN_OFF_DAYS)
 
 
 def drops_history(new: Release, old: Release) -> bool:
@@ -355,21 +362,22 @@ def _broken_off(new: CountGrid, old: CountGrid | None) -> str:
     return f"it seems cut short, with no row for {listed(short, _SHOWN)} on {new.end}"
 
 
-def _break_in(new: Release, old: Release) -> tuple[object, ...]:
-    """Where a release breaks off as a file that is cut short does; empty if it does not."""
-    breaks: list[object] = []
-    for role, grid in _still_covered(old, new).items():
+def _breaks(new: Release, old: Release | None) -> dict[tuple[str, str], int]:
+    """Where a release breaks off as a file that is cut short does, and the days lost there."""
+    breaks = {}
+    for role, grid in (_still_covered(old, new) if old else {}).items():
         if (now := new.grids.get(role)) is None or not (established := _established(grid)):
             continue
         if now.flaw and not grid.flaw:
-            breaks.append(now.flaw)
+            breaks[role, now.flaw] = 0
         if not _are_few(_reporting_after(grid, now.end), grid):
-            breaks.append((role, now.end))
+            breaks[role, ""] = (grid.end - now.end).days
         elif last := next((key for key in reversed(established) if key in now.rows), None):
             was, ends = _last_row(grid, last), _last_row(now, last)
             is_torn = last != established[-1] and was == grid.end and ends < now.end
-            breaks += [(role, last, ends)] if ends < was or is_torn else []
-    return tuple(breaks)
+            if ends < was or is_torn:
+                breaks[role, last] = (was - ends).days
+    return breaks
 
 
 def _last_row(grid: CountGrid, key: str) -> date:

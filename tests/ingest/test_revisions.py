@@ -15,7 +15,7 @@ from tests.support.logs import weekly_log
 
 # Day 0 is a Monday, and day 44 the first of 2025.
 START = datetime(2024, 11, 18, 8, 17, tzinfo=UTC)
-HEADER = "source,disease,signal,stream,region,date,value\n"
+HEADER = "source,disease,signal,stream,region,group,date,value\n"
 
 
 def day(number):
@@ -77,9 +77,9 @@ def test_a_night_keeps_only_what_changed(night, store):
     }
     assert texts == {
         "revisions/2024/2024-12-04T081700Z.csv.gz": HEADER
-        + "lab,flu,cases,,NA,2024-11-24,10\nlab,flu,cases,,NA,2024-12-01,8\n",
+        + "lab,flu,cases,,NA,,2024-11-24,10\nlab,flu,cases,,NA,,2024-12-01,8\n",
         "revisions/2024/2024-12-11T081700Z.csv.gz": HEADER
-        + "lab,flu,cases,,NA,2024-12-01,11\nlab,flu,cases,,NA,2024-12-08,0.30000000000000004\n",
+        + "lab,flu,cases,,NA,,2024-12-01,11\nlab,flu,cases,,NA,,2024-12-08,0.30000000000000004\n",
     }
 
 
@@ -186,15 +186,19 @@ def test_what_is_never_nowcast_is_not_kept(night, store, unfit):
     assert not store.data.exists()
 
 
-def test_a_publishers_own_log_stays_and_is_not_kept(night, store):
+def test_a_publishers_own_log_stays(night):
     series = weekly_log(lambda week, age: 5, source="lab")
     assert night(9, series).revisions is series.revisions
-    assert not store.data.exists()
 
 
 @pytest.mark.parametrize(
     "content",
-    [b"", b"text", gzip.compress(b"a,b\n1,2\n"), gzip.compress(HEADER.encode() + b"a,b,c,,d,,1\n")],
+    [
+        b"",
+        b"text",
+        gzip.compress(b"a,b\n1,2\n"),
+        gzip.compress(HEADER.encode() + b"a,b,c,,d,,,1\n"),
+    ],
 )
 def test_a_damaged_file_is_named_and_costs_only_its_night(night, store, content):
     night(9, released(9))

@@ -21,7 +21,7 @@ from site_builder.model.errors import MonitorError
 
 CACHE_VERSION = 1
 MANIFEST_NAME = "manifest.json"
-# The last good values of regions that a file no longer has, and the releases that wait to be believed.
+# The last good values of regions that a file no longer has, and releases that are not yet believed.
 WITHDRAWN, REFUSED = "withdrawn", ".refused"
 LOCK_SECONDS = 600
 
@@ -116,15 +116,16 @@ class Cache:
         for path in self._refused_paths(file):
             with suppress(OSError, ValueError):
                 content = self.content(LocalFile(file, path, digest(path)))
-                found.append(Copy(content, date.fromisoformat(path.parent.name)))
+                found.append(Copy(content, date.fromisoformat(path.parent.name[-10:])))
         return found
 
     def refuse(self, file: RemoteFile, staged: Path) -> None:
-        """The first of them tells how long they have stood, and the last two whether they agree."""
-        folder = self.folder / REFUSED / self.today.isoformat()
+        """The first of them stays to tell how long they have stood, and the last to be compared."""
+        number = max((int(path.parent.name[:6]) for path in self._refused_paths(file)), default=0)
+        folder = self.folder / REFUSED / f"{number + 1:06}_{self.today}"
         folder.mkdir(parents=True, exist_ok=True)
         move_into(folder, staged)
-        self.forget_refused(file, slice(1, 1 - AGREEING_RELEASES))
+        self.forget_refused(file, slice(AGREEING_RELEASES - 1, -1))
 
     def forget_refused(self, file: RemoteFile, which: slice | None = None) -> None:
         for path in self._refused_paths(file)[which or slice(None)]:
@@ -133,21 +134,26 @@ class Cache:
                 path.parent.rmdir()
 
     def _refused_paths(self, file: RemoteFile) -> list[Path]:
-        paths = (folder / file.name for folder in sorted(self.folder.glob(f"{REFUSED}/*")))
-        return [path for path in paths if path.is_file()]
+        folders = sorted(self.folder.glob(f"{REFUSED}/{'[0-9]' * 6}_*"))
+        return [each / file.name for each in folders if (each / file.name).is_file()]
 
     def _copy(self, file: RemoteFile, path: Path) -> Copy:
         local, entry = LocalFile(file, path, digest(path)), self.entries.get(file.name)
-        content = self.content(local)
+        whole = self.content(local)
         altered = entry is not None and entry.sha256 != local.sha256
         record = entry if entry and not altered else Entry(local.sha256)
-        seen = record.seen or self._latest_possible_day(content, path)
-        content, notices = without_future(file, content, seen)
+        seen = record.seen or self._latest_possible_day(whole, path)
+        content, notices = without_future(file, whole, seen)
         if altered:
             text = "the cached copy has changed since it was downloaded, and is used as it is"
             notices.append(f"{file.name}: {text}")
         copy = Copy(content, seen, altered=altered, notices=tuple(notices), revised=record.revised)
-        return replace(copy, believed=record.believed, withdrawn=read_withdrawn(file, self.folder))
+        return replace(
+            copy,
+            with_future=whole,
+            believed=record.believed,
+            withdrawn=read_withdrawn(file, self.folder),
+        )
 
     def _latest_possible_day(self, content: FileContent, path: Path) -> date:
         """A file was published by today, and by the day it was written. Either clock may be off."""

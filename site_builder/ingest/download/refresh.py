@@ -151,7 +151,7 @@ class Refresher:
         """If it is not, it waits in the cache for the next release."""
         file = new.file
         releases = [self._release(file, each) for each in self.cache.refused(file)]
-        if releases and not agree(releases[-1], new):
+        if releases and not agree(releases[-1], new, last_good):
             self.cache.forget_refused(file)
             releases = []
         is_news = not (releases and new.repeats(releases[-1]))
@@ -162,7 +162,8 @@ class Refresher:
         return False
 
     def _release(self, file: RemoteFile, copy: Copy) -> Release:
-        return release_of(file, copy.content or FileContent(), copy.seen, self.place)
+        content = copy.with_future or copy.content or FileContent()
+        return release_of(file, content, copy.seen, self.place)
 
 
 def _each(

@@ -65,6 +65,8 @@ class Copy:
     revised: tuple[str, ...] = ()
     # By role, what earlier copies had of the regions that this one lacks.
     withdrawn: Mapping[str, DatedValues] = field(default_factory=dict)
+    # Its content before the dates in the future were left out.
+    with_future: FileContent | None = None
     # What would have refused it, if the releases before it had not agreed.
     believed: str = ""
     # The copy that it has replaced just now, if that one reached further back.

@@ -39,7 +39,7 @@ _NAMED = 3
 
 def hold_back(every: Sequence[Series]) -> list[Series]:
     """The same series without their absurd values, which `held_back` lists with the reasons."""
-    found = [_impossible(each) | _leaps(each) for each in every]
+    found = [_leaps(each) | _impossible(each) for each in every]
     for own, shared in zip(found, _shared_leaps(every, found), strict=True):
         own |= {day: held for day, held in shared.items() if day not in own}
     return [_without(each, own) for each, own in zip(every, found, strict=True)]

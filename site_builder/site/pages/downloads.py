@@ -265,11 +265,29 @@ def open_data_files(site: Site) -> Files:
 def _status(site: Site) -> bytes:
     kept = ("name", "state", "live", "whole", "overdue", "last_date", "problem", "fault", "revised")
     sources = {
-        key: {name: getattr(status, name) for name in kept}
+        key: {name: getattr(status, name) for name in kept} | {"held_back": _held_back(site, key)}
         for key, status in site.dataset.sources.items()
     }
     content = {"built": site.built, "as_of": site.as_of, "simulated": site.simulated}
-    return json_bytes({**content, "sources": sources, "notices": site.dataset.notices}, indented=True)
+    return json_bytes(
+        {**content, "sources": sources, "notices": site.dataset.notices}, indented=True
+    )
+
+
+def _held_back(site: Site, source: str) -> list[Record]:
+    return [
+        {
+            "disease": series.disease,
+            "signal": series.signal.kind,
+            "region": series.region,
+            "group": series.group,
+            "date": each.day,
+            "reason": each.reason,
+        }
+        for series in site.dataset.series + site.dataset.deaths
+        if series.source == source
+        for each in series.held_back
+    ]
 
 
 def _records_csv(rows: Sequence[Record], described: Sequence[DataColumn], simulated: bool) -> bytes:

@@ -90,12 +90,12 @@ def test_a_body_that_trickles_for_ever_meets_the_deadline(newer, patience, asser
     [
         (replacing("New_cases", "Cases"), "'New_cases' is missing"),
         (lambda lines: lines[:1], "no rows"),
+        (plus(*(f"2030-01-06,{code},,,5," for code in ("FR", "CN", "DE", "KR"))), "in the future"),
         (plus("2020-09-20,FR,France,EURO,5,"), "appears twice"),
         (
             lambda lines: [x for x in lines if x[11:13] not in ("FR", "CN", "DE", "KR")],
             "has lost 'FR', 'CN'",
         ),
-        (without("2020-03-"), "lost history"),
         (without("2020-06-"), "lost history"),
         (lambda lines: [lines[0], *(x for x in lines if x < "2020-09-14")], "ends on 2020-09-13"),
         (with_counts(lambda count: ""), "lost all counts for 'FR'"),
@@ -156,6 +156,8 @@ def test_a_file_that_ends_inside_a_row_is_refused(newer, assert_refused):
         replacing(",", ";"),
         plus("2020-09-27,IT,Italy,EURO,5,"),
         without("XXJ"),
+        without("2020-03-"),
+        plus("2030-01-06,FR,France,EURO,5,"),
         without("2020-03-08,FR"),
         with_counts(lambda count: count + 40),
         with_counts(lambda count: count * 97 // 100),
@@ -192,5 +194,5 @@ def test_a_shrunk_file_needs_accepting_only_once(change, newer, night):
 
 
 def test_accepting_does_not_let_future_dates_in(newer, night):
-    edit_lines(newer.folder / WHO, plus("2030-01-06,FR,France,EURO,5,"))
-    assert cases_of(night("who", accept=["who"]), "who", "FR").end.year == 2020
+    edit_lines(newer.folder / WHO, plus(*(f"2030-01-06,{x},,,5," for x in publishers.WHO_CODES)))
+    assert cases_of(night("who", accept=["who"]), "who", "FR").end == NEWER_DAY
