@@ -97,8 +97,6 @@ class Timeline:
     nowcast: Nowcast | None = None
     # The publishers, and any terms that must travel with a figure.
     credit: str = ""
-    # The part of `cases` that was infected elsewhere.
-    imported: Floats | None = None
 
     @property
     def end(self) -> date:

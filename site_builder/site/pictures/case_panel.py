@@ -9,7 +9,6 @@ import numpy as np
 
 from site_builder.analysis.words import quantity
 from site_builder.config.language import Language
-from site_builder.model.day_arrays import placed
 from site_builder.model.results import Nowcast, Timeline
 from site_builder.model.series import WEEKLY, AdjustmentKind, Flags, Floats, Integers, Signal
 from site_builder.model.text import N_
@@ -32,7 +31,6 @@ class Bars:
 
     Heights are per day, or per week if `weekly`. Each is a mean over `averaged` days.
     The rows of `expected` are what each height will become and its 95% bounds, or NaN.
-    `imported` is a part of each height.
     """
 
     starts: Integers
@@ -41,7 +39,6 @@ class Bars:
     expected: Floats
     incomplete: Flags
     weekly: bool
-    imported: Floats
     averaged: int = 1
     ceiling: float = 1.0
     gaps: tuple[slice, ...] = ()
@@ -94,7 +91,6 @@ def bar_keys(bars: Bars, days: int) -> list[Key]:
     pale_share = (bars.stops - bars.starts)[bars.incomplete & ~bars.nowcast].sum() / days
     candidates = {
         Key(N_("Still expected, 95% interval"), "rest", theme.INCOMPLETE, 1): bars.nowcast.any(),
-        Key(N_("Imported"), "area", theme.MUTED, 1): bars.imported.any(),
         Key(N_("Incomplete"), "area", theme.INCOMPLETE, 1): pale_share > 0.005,
         Key(N_("No report"), "cross", theme.MUTED): bars.gaps,
         Key(N_("Bar cut off"), "up", theme.MUTED): bars.cut_off.any(),
@@ -130,14 +126,12 @@ def bar_shapes(bars: Bars, calendar: Calendar, y: AxisScale, box: Box) -> list[S
     # The baseline runs only under days with a report, which tells a zero from a gap.
     reported = Shape(_stretches(left, right, box.bottom), theme.BARS, 1.5, crisp=True)
     cut_off = marks.triangles((left + right)[bars.cut_off] / 2, box.top - 6, 6)
-    imported = _tops(bars.imported, y, box)
     rest, interval = _expected(bars, left, right, y, box)
     return [
         *rest,
         *_filled(left, right, top, box.bottom, ~pale, theme.BARS),
         *_filled(left, right, top, box.bottom, pale, theme.INCOMPLETE),
         _caps(left[pale], right[pale], top[pale]),
-        *_filled(left, right, imported, box.bottom, bars.imported > 0, theme.MUTED),
         *interval,
         reported,
         Shape(cut_off, theme.MUTED),
@@ -192,12 +186,7 @@ def _reports(shown: Timeline, unreported: Flags | np.bool_ = np.False_) -> Bars:
     expected = _expected_by_day(shown.nowcast, shown.start, days)[:, reports] * share
     complete_days = (shown.incomplete_from - shown.start).days if shown.incomplete_from else days
     starts = np.maximum(stops - covers, 0)
-    imported = (
-        np.nan_to_num(placed(shown.imported, shown.start, shown.start, days)[reports]) * share
-    )
-    return Bars(
-        starts, stops, heights, expected + imported, stops > complete_days, weekly, imported
-    )
+    return Bars(starts, stops, heights, expected, stops > complete_days, weekly)
 
 
 def _expected_by_day(nowcast: Nowcast | None, first: date, days: int) -> Floats:
@@ -210,16 +199,12 @@ def _expected_by_day(nowcast: Nowcast | None, first: date, days: int) -> Floats:
 
 
 def _averaged(bars: Bars, days: int, size: int) -> Bars:
-    heights, imported = (
-        bin_means(_by_day(bars, v, days), size) for v in (bars.heights, bars.imported)
-    )
+    heights = bin_means(_by_day(bars, bars.heights, days), size)
     known = np.isfinite(heights)
     stops = np.arange(days, 0, -size)[::-1][known]
     incomplete = stops > bars.starts[bars.incomplete].min(initial=days)
     starts, nothing = np.maximum(stops - size, 0), np.full((3, len(stops)), np.nan)
-    return Bars(
-        starts, stops, heights[known], nothing, incomplete, bars.weekly, imported[known], size
-    )
+    return Bars(starts, stops, heights[known], nothing, incomplete, bars.weekly, size)
 
 
 def _by_day(bars: Bars, values: Floats, days: int) -> Floats:

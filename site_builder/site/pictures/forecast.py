@@ -162,21 +162,16 @@ class ForecastPlot:
 def reports_of(series: Series, first: date, last: date, nowcast: Nowcast | None) -> Timeline:
     days = (last - first).days + 1
     blank = np.full(days, np.nan)
-    local, imported = (
-        placed(v, series.start, first, days) for v in (series.counts, series.imported)
-    )
     return Timeline(
         first,
-        sum_reported(np.array([local, imported])),
+        placed(series.counts, series.start, first, days),
         # No report is missing before the series begins.
         np.where(np.arange(days) >= (series.start - first).days, series.cadence, 0),
         *(blank, blank, blank, blank, blank, blank, blank),
         borrowed=np.zeros(days, dtype=bool),
         source_names=(),
-        incomplete_from=series.complete().end + DAY if series.incomplete_days else None,
         signal=series.signal,
         nowcast=nowcast,
-        imported=None if series.imported is None else imported,
     )
 
 

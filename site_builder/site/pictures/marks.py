@@ -1,7 +1,7 @@
 """What a figure is made of: compound paths and labels, in units from its top left corner."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
@@ -33,9 +33,6 @@ class Box:
     right: float
     bottom: float
 
-    def moved(self, across: float, down: float) -> "Box":
-        return Box(self.left + across, self.top + down, self.right + across, self.bottom + down)
-
 
 @dataclass(frozen=True, eq=False)
 class Polylines:
@@ -66,10 +63,6 @@ class Shape:
     clip: Box | None = None
     crisp: bool = False
 
-    def moved(self, across: float, down: float) -> "Shape":
-        path = replace(self.path, points=np.add(self.path.points, (across, down)))
-        return replace(self, path=path, clip=self.clip and self.clip.moved(across, down))
-
 
 @dataclass(frozen=True)
 class Label:
@@ -82,9 +75,6 @@ class Label:
     colour: str = MUTED
     size: float = 12
     bold: bool = False
-
-    def moved(self, across: float, down: float) -> "Label":
-        return replace(self, x=self.x + across, y=self.y + down)
 
 
 Mark = Shape | Label

@@ -6,7 +6,6 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.config.diseases import DatedBy
 from site_builder.config.language import Language
 from site_builder.model.dataset import Intervention
 from site_builder.model.results import Timeline
@@ -30,11 +29,6 @@ from site_builder.site.pictures.marks import (
 
 _BADGE_ROW = 19
 _SOURCE_ROW = 14
-DATINGS: dict[DatedBy, str] = {
-    "report": N_("by date of report"),
-    "onset": N_("by date of onset"),
-    "infection": N_("by date of infection"),
-}
 _SIZE = REGION_WIDTH, REGION_HEIGHT
 _R_HEADING = 38
 _R_SHARE = 0.58
@@ -77,8 +71,8 @@ class RegionPlot:
         self.r_ticks = axes.log_ticks(self.r_scale)
         self.scale = AxisScale(0, self.bars.ceiling, self.lower.bottom, self.lower.top)
 
-    def layers(self, dated_by: DatedBy = "report") -> Layers:
-        own = {one: [*self._frame(one, dated_by), *self._labels(one)] for one in self.captions}
+    def layers(self) -> Layers:
+        own = {one: [*self._frame(one), *self._labels(one)] for one in self.captions}
         return Layers(_SIZE, self._data(), own)
 
     def _legends(self, limits: tuple[float, float]) -> dict[Language, tuple[Key, ...]]:
@@ -111,12 +105,11 @@ class RegionPlot:
             *_source_change(shown, calendar, boxes),
         ]
 
-    def _frame(self, language: Language, dated_by: DatedBy) -> list[Mark]:
+    def _frame(self, language: Language) -> list[Mark]:
         _ = language.gettext
-        r = _("Reproduction number R"), _(DATINGS["infection"])
+        r = _("Reproduction number R"), _("by date of infection")
         # Admissions or samples are dated by the day on which they happened.
-        is_dated = self.shown.signal.kind == "cases" or dated_by != "report"
-        dating = _(DATINGS[dated_by]) if is_dated else ""
+        dating = _("by date of report") if self.shown.signal.kind == "cases" else ""
         reports = case_panel.name(self.shown.signal, self.bars, language), dating
         return [
             *frame.title(self.captions[language], REGION_WIDTH, language, self.simulated),

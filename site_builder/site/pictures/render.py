@@ -2,15 +2,13 @@
 
 import functools
 import re
-import zlib
 from html import escape
 
 import numpy as np
 
 from site_builder.config.language import Language
-from site_builder.site.pictures import marks, png, theme
+from site_builder.site.pictures import png
 from site_builder.site.pictures.marks import (
-    MARGIN,
     Box,
     Drawing,
     Label,
@@ -42,36 +40,16 @@ def pictures(layers: Layers) -> dict[Language, Picture]:
     }
 
 
-def png_of(drawing: Drawing) -> bytes:
-    return png.encoded(png.painted(png.blank(drawing.size), drawing.marks))
-
-
-def svg_of(drawing: Drawing) -> bytes:
-    """A file that stands alone, so it brings its own margin and background."""
-    width, height = (side + 2 * MARGIN for side in drawing.size)
-    surface = Shape(marks.rectangles(0, 0, width, height), theme.SURFACE, crisp=True)
-    inside = [mark.moved(MARGIN, MARGIN) for mark in drawing.marks]
-    return svg_document(Drawing((width, height), [surface, *inside], drawing.language)).encode()
-
-
-def inline_svg(drawing: Drawing, description: str) -> str:
-    """An element of an HTML page. Its styles reach no other picture there."""
-    prefix = f"s{zlib.crc32(svg_document(drawing).encode()):x}-"
-    return svg_document(drawing, prefix, description)
-
-
-def svg_document(drawing: Drawing, prefix: str = "s", description: str = "") -> str:
-    """Class names begin with `prefix`."""
+def svg_document(drawing: Drawing) -> str:
     classes: dict[str, str] = {}
     body = []
     for style, before, after in filter(None, map(_element, drawing.marks)):
-        body += [before, classes.setdefault(style, f"{prefix}{len(classes)}"), after]
+        body += [before, classes.setdefault(style, f"s{len(classes)}"), after]
     width, height = drawing.size
-    named = f' role="img" aria-label="{escape(description)}"' if description else ""
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width * _SCALE} {height * _SCALE}" lang="{escape(drawing.language.code)}" '
-        f'font-family="{FONT_STACK}" stroke-linejoin="round"{named}>'
+        f'font-family="{FONT_STACK}" stroke-linejoin="round">'
         f"<style>{_style_sheet(classes)}</style>{''.join(body)}</svg>"
     )
 
