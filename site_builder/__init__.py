@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from site_builder.api import (
         Analysis,
         analyse,
+        backtest,
         estimate,
         forecast,
         nowcast,
@@ -22,6 +23,7 @@ __all__ = [
     "MonitorError",
     "NotEstimatedWarning",
     "analyse",
+    "backtest",
     "estimate",
     "forecast",
     "nowcast",

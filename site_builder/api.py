@@ -10,12 +10,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cached_property
+from keyword import iskeyword
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
 
 from site_builder.analysis import columns
 from site_builder.analysis.assumptions import Assumptions, Request, Step, assume
+from site_builder.analysis.backtest import backtest_table, notes_on_scores
 from site_builder.analysis.columns import DETAILS, Columns
 from site_builder.analysis.table import OwnTable, TableResult, analyse_table
 from site_builder.config import PACKAGE
@@ -27,6 +29,7 @@ from site_builder.methods.forecast.registry import DEFAULT_MODEL, MAX_WEEKS
 from site_builder.methods.rt.registry import DEFAULT_METHOD
 from site_builder.model.dataset import Intervention
 from site_builder.model.errors import MonitorError, Note, NotEstimatedWarning
+from site_builder.model.progress import Progress
 from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, SignalKind
 
 if TYPE_CHECKING:
@@ -58,6 +61,8 @@ PARAMETERS = {
     "details": "Whether to add the chance of growth, the growth rate and the doubling time.",
     "weeks": "How many weeks to forecast, from 1 to 4.",
     "model": "The forecast's model. `rt-monitor forecast --help` lists them.",
+    "from_": "The first day to forecast from. By default it is a year before `to`.",
+    "to": "The last day to forecast from. By default it is the last that can be scored.",
     "reference_date": "The day on which horizon 0 of a hub's round ends.",
     "target": 'The hub\'s name for what is forecast, such as "wk inc flu hosp".',
     "disease": 'A key or name such as "influenza". It sets the serial interval and the delay.',
@@ -335,6 +340,32 @@ def forecast(
 
 
 @_documented
+def backtest(
+    frame: "pd.DataFrame | pd.Series | File",
+    *,
+    from_: date | str | None = None,
+    to: date | str | None = None,
+    weeks: int = MAX_WEEKS,
+    model: str = DEFAULT_MODEL,
+    disease: str | None = None,
+    serial_interval: tuple[float, float] | None = None,
+    profile: Sequence[float] | None = None,
+    holidays: str | None = None,
+    plot: File | None = None,
+    language: str = "en",
+    **table: Unpack[TableKeywords],
+) -> "pd.DataFrame":
+    """How the forecasts would have done: from each release, or without revisions from each week.
+
+    Gives `region, as_of, horizon, target_end_date, observed, median, lower, upper, wis,
+    wis_baseline`. The scores are those of log(1 + count), and the baseline is no change.
+    """
+    flags = dict(locals())
+    with _naming_keywords():
+        return _frame(backtest_columns(_table(flags, _log), flags))
+
+
+@_documented
 def report(
     frame: "pd.DataFrame | pd.Series | File",
     output: File = "report.html",
@@ -383,6 +414,27 @@ def columns_of(command: str, table: OwnTable, flags: Flags) -> Columns:
     if draw:
         draw(found)
     return rows
+
+
+def backtest_columns(table: OwnTable, flags: Flags, progress: Progress | None = None) -> Columns:
+    assumed, request = _assumed(flags), _request(Step.FORECAST, flags)
+    span = as_day("--from", flags["from_"]), as_day("--to", flags["to"])
+    if flags["plot"] is not None:
+        from site_builder.config.language import Language
+        from site_builder.plots.backtest import backtest_figure
+        from site_builder.plots.figure import MOST_PANELS, View, write_figure
+
+        path, view = Path(flags["plot"]), View(language=flags["language"])
+        _check_output("--plot", path, (".png", ".svg"), table)
+    found = backtest_table(table, assumed, request, span, progress)
+    for note in notes_on_scores(found.record):
+        table.tell(note)
+    if flags["plot"] is not None:
+        if len(found.forecasts) > MOST_PANELS:
+            shown = f"the {MOST_PANELS} series with the highest recent values"
+            table.tell(Note(f"the plot shows {shown}; --where picks others."))
+        write_figure(backtest_figure(found, Language(view.language)), path)
+    return found.columns()
 
 
 def write_report(table: OwnTable, flags: Flags) -> Path:
@@ -478,7 +530,7 @@ def _in_keywords(message: str) -> str:
     """Messages are written for the command line: `--dated-by onset` becomes `dated_by='onset'`."""
 
     def keyword(flag: re.Match[str]) -> str:
-        name = flag[2].replace("-", "_")
+        name = flag[2].replace("-", "_") + "_" * iskeyword(flag[2])
         if name not in PARAMETERS:
             return flag[0]
         if name in SWITCHES:

@@ -27,16 +27,16 @@ TOTAL_NAME = "total"
 def report_columns(series: Sequence[Series]) -> Columns:
     """A row for each report, with the optional columns that any series has."""
     beside = [n for n in ("imported", "tests") if any(getattr(s, n) is not None for s in series)]
-    return _stacked([(one.key, _reports(one, beside)) for one in series])
+    return stacked([(one.key, _reports(one, beside)) for one in series])
 
 
 def nowcast_columns(result: Result) -> Columns:
     rows = [(key, _nowcast(one, result.nowcast_of(key))) for key, one in result.reported.items()]
-    return _stacked(rows)
+    return stacked(rows)
 
 
 def estimate_columns(result: Result, details: Sequence[str] = ()) -> Columns:
-    return _stacked([(key, _estimates(each, details)) for key, each in result.r.items()])
+    return stacked([(key, _estimates(each, details)) for key, each in result.r.items()])
 
 
 def forecast_columns(result: Result, request: Request, target: str | None = None) -> Columns:
@@ -139,9 +139,9 @@ def _estimates(curve: RSeries, details: Sequence[str]) -> Columns:
     return {"date": dates, **{name: column[days] for name, column in values.items()}}
 
 
-def _stacked(parts: Sequence[tuple[SeriesKey, Columns]]) -> Columns:
-    """The series' rows one below the other. Each has a `date`."""
-    keys, sizes = [key for key, _ in parts], [len(rows["date"]) for _, rows in parts]
+def stacked(parts: Sequence[tuple[SeriesKey, Columns]]) -> Columns:
+    """The series' rows one below the other. They have the same columns."""
+    keys, sizes = [key for key, _ in parts], [len(next(iter(rows.values()))) for _, rows in parts]
     return {
         "region": _key_columns(keys, sizes, ["place"])["place"],
         **{name: np.concatenate([rows[name] for _, rows in parts]) for name in parts[0][1]},

@@ -71,7 +71,7 @@ def _cases_and_deaths(disease: str, summaries: Summaries, dataset: Dataset) -> l
 def cases_beside(deaths: Series, dataset: Dataset) -> Series | None:
     """Those of the same file, where it has some: both are dated alike."""
     wanted = deaths.key._replace(signal="cases")
-    return next((one for one in dataset.series if one.key == wanted), None)
+    return next((one for one in dataset.beside_deaths + dataset.series if one.key == wanted), None)
 
 
 def _goes_on(deaths: Series, dataset: Dataset) -> bool:

@@ -84,7 +84,7 @@ def analyse(
     A `pool` spreads the work over the cores, and spares that of a source without news.
     """
     request = request or Request()
-    series = [_placed(one, dataset, assumptions) for one in as_known(dataset.series, today)]
+    series = [placed(one, dataset, assumptions) for one in as_known(dataset.series, today)]
     series = hold_back(series)
     calls = [
         (peers, assumptions[peers.series[0].disease], _request_for(peers, request, dataset, today))
@@ -132,7 +132,7 @@ def _as_known(series: Series, today: date) -> Series | None:
     return series.running_on(today)
 
 
-def _placed(series: Series, dataset: Dataset, assumptions: Mapping[str, Assumptions]) -> Series:
+def placed(series: Series, dataset: Dataset, assumptions: Mapping[str, Assumptions]) -> Series:
     """With its place's people and calendar. Only its own file tells how many a group has."""
     place = dataset.places[series.region]
     population = series.population or (place.population if series.group == TOTAL else None)

@@ -78,10 +78,9 @@ def analyse_site(
     archive: Path | None = None,
 ) -> Analysis:
     """`assumptions` are by disease, the owner's choice first."""
-    diseases = {key: each.disease for key, each in assumptions.items()}
-    records = submit_track_record(dataset, diseases, archive, config.forecast_model, pool)
-    request = Request(model=_model(config))
-    result = analyse(_as_followed(dataset, config), assumptions, today, request, pool)
+    dataset = _as_followed(dataset, config)
+    records = submit_track_record(dataset, assumptions, archive, config.forecast_model, pool)
+    result = analyse(dataset, assumptions, today, Request(model=_model(config)), pool)
     board, spread = pool.submit(scoreboard.study), pool.submit(torus.study)
     simple = pool.submit(seir.study), pool.submit(steps.study)
     followed = [key for key in assumptions if key in result.summaries]
@@ -116,7 +115,8 @@ def _as_followed(dataset: Dataset, config: Config) -> Dataset:
         for code in [EVERYWHERE] if each.regions is None else each.regions:
             measures.setdefault(code, []).insert(0, own)
     series.sort(key=lambda one: order[one.disease, one.source])
-    return replace(dataset, series=series, interventions=measures)
+    beside = [one for one in dataset.series if (one.disease, one.source) not in order]
+    return replace(dataset, series=series, beside_deaths=beside, interventions=measures)
 
 
 def _with_changes(summaries: Summaries, assumed: Assumptions, pool: JobPool) -> Summaries:

@@ -84,7 +84,7 @@ def analyse_table(
     series, assumptions = by_disease(reading.series, assumed)
     if request.reference_date:
         series = hub.for_round(series, request.reference_date, target, table.tell)
-    _check_steps(series, request)
+    check_steps(series, request)
     dataset = Dataset.of_table(series, table.name)
     dataset.interventions[EVERYWHERE] = list(measures)
     result = analyse(dataset, assumptions, _day_of(series, table.options), request)
@@ -120,7 +120,7 @@ def _day_of(series: Sequence[Series], options: TableOptions) -> date:
     return max([min(reported, options.last_day or date.max, now().date()), *released])
 
 
-def _check_steps(series: Sequence[Series], request: Request) -> None:
+def check_steps(series: Sequence[Series], request: Request) -> None:
     if not request.steps and all(one.revisions is None for one in series):
         raise MonitorError(
             "a nowcast learns from earlier revisions, and this table has none. Add a column "

@@ -13,25 +13,35 @@ from site_builder.analysis.archived_forecasts import (
     archived_forecasts,
     weekly_builds,
 )
+from site_builder.analysis.assumptions import Assumptions, Request, Step
+from site_builder.analysis.backtest import SCORED_WEEKS, ForecastLog, cut_off, slide, weeks_between
 from site_builder.analysis.jobs import Job, JobPool
-from site_builder.analysis.linked_forecasts import model_without_districts
-from site_builder.methods.forecast.backtest import (
-    Cutoffs,
-    backtest_cases,
-    backtest_deaths,
-    cutoffs_of,
+from site_builder.analysis.linked_forecasts import (
+    cases_beside,
+    deaths_forecasts,
+    model_without_districts,
 )
+from site_builder.analysis.pipeline import SEPARATE_KINDS, placed
 from site_builder.methods.forecast.deaths import Pair
+from site_builder.methods.forecast.history import WEEKS_READ, as_counts
 from site_builder.methods.forecast.learned import WEEKS_COMPARED
 from site_builder.methods.forecast.run import is_for_learned
-from site_builder.methods.forecast.scores import ForecastRecord, PastForecasts, combined, record_of
+from site_builder.methods.forecast.scores import (
+    FEWEST_COUNTS,
+    ForecastRecord,
+    PastForecasts,
+    combined,
+    record_of,
+    weeks_around,
+)
 from site_builder.model.dataset import Dataset
-from site_builder.model.disease import Disease
-from site_builder.model.series import DAY, WEEKLY, Series
+from site_builder.model.series import DAILY, DAY, TOTAL, WEEKLY, Series
 
 log = logging.getLogger(__name__)
 
-SCORED_WEEKS = 53
+SUNDAY = 6
+# The weeks that a source must have before its first forecast is scored.
+FEWEST_WEEKS = 4
 # These bound the cost of hindsight. The learned model takes all regions in one step.
 EVERY_NTH_WEEK, MOST_LEARNED_REGIONS, MOST_OTHER_REGIONS = 2, 60, 6
 
@@ -92,22 +102,23 @@ class TrackRecordJobs:
 
 def submit_track_record(
     dataset: Dataset,
-    diseases: Mapping[str, Disease],
+    assumptions: Mapping[str, Assumptions],
     archive: Path | None,
     model: str | None,
     pool: JobPool,
 ) -> TrackRecordJobs:
     """Hindsight has a job for each subject, so that a source without news stays in the cache."""
     model = model_without_districts(model)
-    groups = _by_subject(dataset, diseases)
+    groups = _by_subject(dataset, assumptions)
     continued = {status.continues for status in dataset.sources.values()}
     replaced = continued - {key for key, status in dataset.sources.items() if status.live}
     hindsight = {
-        subject: pool.submit(_of_deaths, _with_cases(own, groups), model)
+        subject: pool.submit(_of_deaths, _with_cases(own, groups, dataset), assumed, model)
         if subject.signal == "deaths"
-        else pool.submit(_of_cases, own, model, diseases[subject.disease])
+        else pool.submit(_of_cases, own, assumed, model)
         for subject, own in groups.items()
         if subject.source not in replaced
+        for assumed in [assumptions[subject.disease]]
     }
     series = [one for own in groups.values() for one in own]
     if not archive or not series:
@@ -117,30 +128,33 @@ def submit_track_record(
     return TrackRecordJobs(pool.submit(_of_archive, builds, series) if builds else None, hindsight)
 
 
-def _by_subject(dataset: Dataset, diseases: Mapping[str, Disease]) -> dict[Subject, list[Series]]:
-    """The largest place first. The world's sum and the districts have no forecasts."""
+def _by_subject(
+    dataset: Dataset, assumptions: Mapping[str, Assumptions]
+) -> dict[Subject, list[Series]]:
+    """The series that the site forecasts, the largest place first."""
     groups: dict[Subject, list[Series]] = {}
     every = dataset.series + dataset.deaths
     for one in sorted(every, key=lambda one: -(dataset.places[one.region].population or 0)):
-        if dataset.places[one.region].kind in ("world", "district") or one.disease not in diseases:
-            continue
-        if (complete := replace(one.complete(), revisions=None)).counts.size:
+        is_large = dataset.places[one.region].kind not in SEPARATE_KINDS and one.group == TOTAL
+        if is_large and one.disease in assumptions and one.complete().counts.size:
+            complete = placed(replace(one.complete(), revisions=None), dataset, assumptions)
             first = _weeks_before(complete.end, SCORED_WEEKS + WEEKS_COMPARED)
             groups.setdefault(_subject(one), []).append(complete.since(first + DAY))
     return groups
 
 
-def _with_cases(deaths: Sequence[Series], groups: Mapping[Subject, list[Series]]) -> list[Pair]:
+def _with_cases(
+    deaths: Sequence[Series], groups: Mapping[Subject, list[Series]], dataset: Dataset
+) -> list[Pair]:
     """The cases of the deaths' own file, which are dated alike, or else the newest."""
-    disease, source, _ = _subject(deaths[0])
     cases = [
         one
         for subject, own in groups.items()
-        if (subject.disease, subject.signal) == (disease, "cases")
+        if (subject.disease, subject.signal) == (deaths[0].disease, "cases")
         for one in own
     ]
-    best = {one.region: one for one in sorted(cases, key=lambda c: (c.source == source, c.end))}
-    return [(best.get(one.region), one) for one in deaths]
+    newest = {one.region: one for one in sorted(cases, key=lambda one: one.end)}
+    return [(cases_beside(one, dataset) or newest.get(one.region), one) for one in deaths]
 
 
 def _subject(series: Series) -> Subject:
@@ -159,27 +173,54 @@ def _of_archive(
     return records, damaged
 
 
-def _of_cases(series: Sequence[Series], model: str, disease: Disease) -> Hindsight:
-    most = MOST_LEARNED_REGIONS if is_for_learned(series[0], model, disease) else MOST_OTHER_REGIONS
-    return _hindsight(backtest_cases(_cutoffs(series, most), series, model, disease))
+def _of_cases(series: Sequence[Series], assumed: Assumptions, model: str) -> Hindsight:
+    is_learned = is_for_learned(series[0], model, assumed.disease if assumed.named else None)
+    days, chosen = _sample(series, MOST_LEARNED_REGIONS if is_learned else MOST_OTHER_REGIONS)
+    log, request = ForecastLog(), Request(Step.FORECAST, model=model)
+    dataset = Dataset.of_table(chosen) if chosen else Dataset()
+    for day, result in slide(dataset, {assumed.disease.key: assumed}, days, request):
+        for key, known in result.known.items():
+            if known.end > _weeks_before(day, 1):
+                log.add(day, known, result.forecasts[key])
+    return _hindsight(list(log.beside(chosen).values()))
 
 
-def _of_deaths(pairs: Sequence[Pair], model: str) -> Hindsight:
-    cutoffs = _cutoffs([deaths for _, deaths in pairs], MOST_OTHER_REGIONS)
-    return _hindsight(backtest_deaths(cutoffs, pairs, model))
+def _of_deaths(pairs: Sequence[Pair], assumed: Assumptions, model: str) -> Hindsight:
+    days, chosen = _sample([deaths for _, deaths in pairs], MOST_OTHER_REGIONS)
+    log = ForecastLog()
+    for day in days:
+        cut = [(cases, cut_off(deaths, day)) for cases, deaths in pairs if deaths in chosen]
+        cut = [pair for pair in cut if pair[1].counts.size and pair[1].end > _weeks_before(day, 1)]
+        made = deaths_forecasts(cut, {}, assumed.choices(), model)
+        for (_, deaths), forecast in zip(cut, made, strict=True):
+            log.add(day, deaths, forecast)
+    return _hindsight(list(log.beside(chosen).values()))
 
 
-def _cutoffs(series: Sequence[Series], most: int) -> Cutoffs:
-    first = _weeks_before(max(one.end for one in series), SCORED_WEEKS)
-    found = ((one, days) for one in series if (days := cutoffs_of(one, first, EVERY_NTH_WEEK)))
-    return dict(islice(found, most))
+def _sample(series: Sequence[Series], most: int) -> tuple[list[date], list[Series]]:
+    """The days of the last year to forecast from, and the largest places that can be scored."""
+    newest = max(series, key=lambda one: one.end)
+    weekday = SUNDAY if newest.cadence == DAILY else newest.end.weekday()
+    first = max(
+        _weeks_before(newest.end, SCORED_WEEKS),
+        min(one.start for one in series) + (FEWEST_WEEKS * WEEKLY - 1) * DAY,
+    )
+    days = weeks_between(first, _weeks_before(newest.end, 1), weekday, EVERY_NTH_WEEK)
+
+    def has_counts(one: Series) -> bool:
+        weeks = weeks_around(one, days)[:, WEEKS_READ - 1] / as_counts(one)[1]
+        return bool((weeks.round(6) >= FEWEST_COUNTS).any())
+
+    chosen = list(islice(filter(has_counts, series), most))
+    return days if chosen else [], chosen
 
 
 def _hindsight(found: Sequence[PastForecasts]) -> Hindsight:
     """The replay needs something to show: at least half as many forecasts as any place has."""
-    most = max((len(past.cutoffs) for past in found), default=0)
-    replay = next((past for past in found if 2 * len(past.cutoffs) >= most), None)
-    return Hindsight(combined(map(record_of, found)), replay)
+    records = [record_of(past) for past in found]
+    sizes = [each.total.forecasts for each in records]
+    shown = (past for past, size in zip(found, sizes, strict=True) if 2 * size >= max(*sizes, 1))
+    return Hindsight(combined(records), next(shown, None))
 
 
 def _weeks_before(day: date, weeks: int) -> date:

@@ -14,6 +14,7 @@ from site_builder.methods.rt.registry import DEFAULT_METHOD, METHODS
 
 def parser() -> argparse.ArgumentParser:
     methods = _listing("methods", {name: each.summary for name, each in METHODS.items()})
+    models = _listing("models", MODELS)
     top = argparse.ArgumentParser(
         prog="rt-monitor",
         description="Estimate the reproduction number R(t), and publish it as a static site.",
@@ -39,7 +40,8 @@ def parser() -> argparse.ArgumentParser:
     _summary(command("summary", "give each region's trend, level and season; writes CSV"))
     _nowcast(command("nowcast", "say what the newest counts will become; writes CSV"))
     _estimate(command("estimate", "estimate R from a table; writes CSV", methods))
-    _forecast(command("forecast", "forecast weekly cases; writes CSV", _listing("models", MODELS)))
+    _forecast(command("forecast", "forecast weekly cases; writes CSV", models))
+    _backtest(command("backtest", "score the forecasts on a table's past; writes CSV", models))
     _report(command("report", "write one HTML page on a table, to print or mail"))
     return top
 
@@ -103,10 +105,25 @@ def _estimate(command: argparse.ArgumentParser) -> None:
     _table(command)
 
 
-def _forecast(command: argparse.ArgumentParser) -> None:
+def _model(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--weeks", type=int, default=MAX_WEEKS, metavar="N", help=f"default and most: {MAX_WEEKS}")
     add("--model", default=DEFAULT_MODEL, metavar="NAME", help=f"default: {DEFAULT_MODEL}")
+
+
+def _backtest(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    first = "the first day to forecast from; default: a year before the last"
+    add("--from", dest="from_", type=day, metavar="DATE", help=first)
+    add("--to", type=day, metavar="DATE", help="the last; default: the last that can be scored")
+    _model(command)
+    _plot(command, since=False)
+    _disease(command, backdated=False)
+    _table(command)
+
+
+def _forecast(command: argparse.ArgumentParser) -> None:
+    _model(command)
     _plot(command)
     add = command.add_argument_group("a submission to a forecast hub").add_argument
     add("--reference-date", type=day, metavar="DATE", help="the day on which horizon 0 ends")
@@ -138,10 +155,11 @@ def _output(command: argparse.ArgumentParser) -> None:
     )
 
 
-def _plot(command: argparse.ArgumentParser) -> None:
+def _plot(command: argparse.ArgumentParser, since: bool = True) -> None:
     command.add_argument("--plot", type=Path, metavar="FILE", help="also draw it, as .png or .svg")
     _language(command, "the plot's")
-    _since(command)
+    if since:
+        _since(command)
 
 
 def _since(command: argparse.ArgumentParser) -> None:

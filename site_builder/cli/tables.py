@@ -18,6 +18,13 @@ def run(given: Namespace) -> None:
     flags = {name: value for name, value in vars(given).items() if name not in others}
     if given.command == "report":
         say(f"wrote {api.write_report(table, flags).resolve().as_uri()}")
+        return
+    if given.command == "backtest":
+        from site_builder.cli.progress import TerminalProgress
+
+        with TerminalProgress() as progress:
+            columns = api.backtest_columns(table, flags, progress)
     else:
-        sys.stdout.buffer.write(csv_bytes(api.columns_of(given.command, table, flags)))
-        sys.stdout.flush()
+        columns = api.columns_of(given.command, table, flags)
+    sys.stdout.buffer.write(csv_bytes(columns))
+    sys.stdout.flush()

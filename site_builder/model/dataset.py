@@ -133,6 +133,8 @@ class Dataset:
     sources: dict[str, SourceStatus] = field(default_factory=dict)
     series: list[Series] = field(default_factory=list)
     deaths: list[Series] = field(default_factory=list)
+    # Cases from the files of the deaths, which serve only to forecast those.
+    beside_deaths: list[Series] = field(default_factory=list)
     interventions: dict[str, list[Intervention]] = field(default_factory=dict)
     official_r: PublishedR | None = None
     # The maps within countries, by the code of the place that is divided and the kind of its parts.

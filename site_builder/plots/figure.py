@@ -93,10 +93,15 @@ def figure_of(
 def save_figure(found: TableResult, view: View, path: Path, tell: Callable[[Note], None]) -> None:
     if not _chosen(found, view, lambda _: None):
         tell(Note(f"{path} is not written: no region has a result to draw."))
-    elif path.suffix.lower() == ".svg":
-        path.write_text(svg_of(figure_of(found, view, tell)), "utf-8")
     else:
-        _in_known_letters(figure_of(found, view, tell)).savefig(path, format="png", dpi=150)
+        write_figure(figure_of(found, view, tell), path)
+
+
+def write_figure(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() == ".svg":
+        path.write_text(svg_of(figure), "utf-8")
+    else:
+        _in_known_letters(figure).savefig(path, format="png", dpi=150)
 
 
 def svg_of(figure: Figure) -> str:

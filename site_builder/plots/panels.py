@@ -71,7 +71,7 @@ def draw_reports(
         _draw_forecast(ax, series, forecast, language)
     ax.set_ylim(0, None)
     name = quantity(series.signal, language, weekly=series.cadence != DAILY)
-    _finish(ax, name, period, language, whole_numbers=not series.signal.is_rate)
+    finish(ax, name, period, language, whole_numbers=not series.signal.is_rate)
 
 
 def draw_r(
@@ -99,7 +99,7 @@ def draw_r(
     ax.axhline(1, color=INK, lw=0.7)
     low, high = min(*lows, 0.8), min(max(*highs, 1.2), HIGHEST_R)
     ax.set_ylim(max(low - (high - low) / 12, 0), high + (high - low) / 12)
-    _finish(ax, language.gettext("Reproduction number R"), period, language)
+    finish(ax, language.gettext("Reproduction number R"), period, language)
 
 
 def mark_measures(
@@ -192,7 +192,7 @@ def _draw_forecast(ax: Axes, series: Series, forecast: Forecast, language: Langu
     ax.set_ylim(0, 1.05 * min(max(upper.max(), ceiling), 2 * ceiling) or 1)
 
 
-def _finish(
+def finish(
     ax: Axes, name: str, period: Period, language: Language, whole_numbers: bool = False
 ) -> None:
     ax.set_xlim(number_of(period.first) - 0.5, number_of(period.last) + 0.5)

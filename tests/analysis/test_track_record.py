@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from site_builder.analysis.assumptions import assume
 from site_builder.analysis.track_record import MOST_OTHER_REGIONS, Subject, submit_track_record
-from site_builder.config.diseases import disease_named
 from site_builder.ingest.csv_text import csv_bytes
 from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.place import Place
@@ -28,15 +28,15 @@ def ours(series, source="agency", signal="cases"):
     return replace(series, source=source, disease="rsv", signal=Signal(signal))
 
 
-def track_record(*series, archive=None, model=None, continues=None):
+def track_record(*series, archive=None, model=None, continues=None, beside=()):
     dataset = Dataset(
         {one.region: Place(one.region, "country", {}, len(one.region)) for one in series},
         {"agency": SourceStatus("agency", "Agency", "fresh", continues=continues)},
         [one for one in series if one.signal.kind != "deaths"],
         [one for one in series if one.signal.kind == "deaths"],
+        list(beside),
     )
-    diseases = {"rsv": disease_named("rsv")}
-    return submit_track_record(dataset, diseases, archive, model, AtOnce()).result()
+    return submit_track_record(dataset, {"rsv": assume("rsv")}, archive, model, AtOnce()).result()
 
 
 def archive_night(archive, series, week, days_later=1, factor=1, released=False):
@@ -121,3 +121,12 @@ def test_hindsight_takes_the_last_year_of_the_largest_places():
 def test_a_closed_source_that_another_continues_is_left_out():
     found = track_record(ours(weekly_waves(20)), ours(weekly_waves(20), "old"), continues="old")
     assert found.subjects("rsv") == [CASES]
+
+
+def test_the_cases_of_the_deaths_own_file_lead_them_and_are_not_scored_themselves():
+    deaths = ours(daily(waves(200, height=10, phase=-18)), signal="deaths")
+    led, alone = (track_record(deaths, beside=own) for own in ([ours(daily(waves(200)))], []))
+    (subject,) = led.subjects("rsv")
+    assert subject.signal == "deaths"
+    scores = [each.in_hindsight[subject].by_week[2].score for each in (led, alone)]
+    assert scores[0] < scores[1]

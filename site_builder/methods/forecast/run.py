@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
 
 from site_builder.methods.forecast.distribution import Predictive, within_reach
 from site_builder.methods.forecast.history import RecentCounts, as_counts, history_of
@@ -36,13 +35,6 @@ BATCH_SIZE = 1000
 ByModel = Mapping[str, Floats] | Reason
 
 
-class Round(NamedTuple):
-    """The regions of one disease and signal as known on one day, and those of them to forecast."""
-
-    wanted: Sequence[Series]
-    peers: Sequence[Series]
-
-
 def forecast_cases(
     series: Sequence[Series],
     options: MethodChoices,
@@ -57,25 +49,15 @@ def forecast_cases(
     check_request(weeks, model)
     if model == ITWW:
         return _by_areas(series, options, weeks)
-    return forecast_rounds([Round(series, series)], weeks, model, disease)
-
-
-def forecast_rounds(
-    rounds: Sequence[Round], weeks: int, model: str, disease: Disease | None
-) -> list[Forecast | Reason]:
-    """The other models take, all at once, the series that get no learned forecast."""
-    counted = {one: as_counts(one) for each in rounds for one in each.peers}
-    learned: dict[Series, Floats] = {}
-    for each in rounds:
-        peers = [counted[one][0] for one in each.peers if is_for_learned(one, model, disease)]
-        learned |= learned_quantiles(peers, disease)
-    wanted = [(one, *counted[one]) for each in rounds for one in each.wanted]
-    rest = iter(case_quantiles([own for _, own, _ in wanted if own not in learned], weeks))
+    counted = [as_counts(one) for one in series]
+    peers = [one for one, _ in counted if is_for_learned(one, model, disease)]
+    learned = {
+        one: {LEARNED: own[:weeks]} for one, own in learned_quantiles(peers, disease).items()
+    }
+    rest = iter(case_quantiles([one for one, _ in counted if one not in learned], weeks))
     return [
-        as_forecast(
-            one, {LEARNED: learned[own][:weeks]} if own in learned else next(rest), model, unit
-        )
-        for one, own, unit in wanted
+        as_forecast(one, learned.get(own) or next(rest), model, unit)
+        for one, (own, unit) in zip(series, counted, strict=True)
     ]
 
 

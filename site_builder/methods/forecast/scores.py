@@ -4,7 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import reduce
+from itertools import compress
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,11 @@ from site_builder.methods.forecast.history import DAYS_READ, WEEKS_READ, as_coun
 from site_builder.methods.forecast.registry import MAX_WEEKS
 from site_builder.model.results import QUANTILE_LEVELS
 from site_builder.model.series import WEEK, Flags, Floats, Series
+
+# Forecasts of nothing are always right, so a forecast needs this many in the week before it.
+FEWEST_COUNTS = 10
+# Fewer forecasts than this give no figures.
+FEWEST_FORECASTS = 10
 
 
 def no_change(totals: Floats, weeks: int) -> Floats:
@@ -47,22 +54,30 @@ def interval_score(quantiles: Floats, observed: Floats) -> Floats:
 def covered(quantiles: Floats, observed: Floats, level: float) -> Flags:
     """Whether the central interval of this probability, bounds included, holds the count."""
     column = int(np.abs(QUANTILE_LEVELS - (1 - level) / 2).argmin())
-    return (quantiles[..., column] <= observed) & (observed <= quantiles[..., -1 - column])
-
-
-# Forecasts of nothing are always right, so a forecast needs this many in the week before it.
-FEWEST_COUNTS = 10
-# Fewer forecasts than this give no figures.
-FEWEST_FORECASTS = 10
+    lower, upper = quantiles[..., column] * (1 - 1e-9), quantiles[..., -1 - column] * (1 + 1e-9)
+    return np.asarray((lower <= observed) & (observed <= upper))
 
 
 @dataclass(frozen=True, eq=False)
 class PastForecasts:
-    """A series as it is known now, and its `quantiles` by cut-off, week ahead and level."""
+    """A series as it is known now, and its `quantiles` by cut-off, week ahead and level.
+
+    A replay also has the WEEKS_READ up to each cut-off as they were known, and the day of that.
+    """
 
     series: Series
     cutoffs: Sequence[date]
     quantiles: Floats
+    known_weeks: Floats | None = None
+    as_of: Sequence[date] = ()
+
+
+class Scored(NamedTuple):
+    """By cut-off and week ahead, and NaN where the outcome is not known."""
+
+    observed: Floats
+    score: Floats
+    baseline_score: Floats
 
 
 @dataclass(frozen=True)
@@ -107,6 +122,10 @@ class ForecastRecord:
     def __bool__(self) -> bool:
         return bool(self.regions)
 
+    @property
+    def total(self) -> HorizonScore:
+        return reduce(add, self.by_week)
+
     def __add__(self, other: "ForecastRecord") -> "ForecastRecord":
         return ForecastRecord(
             tuple(map(add, self.by_week, other.by_week)),
@@ -120,34 +139,46 @@ def combined(records: Iterable[ForecastRecord]) -> ForecastRecord:
     return reduce(add, records, ForecastRecord())
 
 
-def record_of(past: PastForecasts) -> ForecastRecord:
-    """A week that is missing, or that will still be revised upwards, is not scored."""
-    counted, unit = as_counts(past.series.complete())
-    before, after = np.hsplit(weeks_around(counted, past.cutoffs), [WEEKS_READ])
-    scored = np.isfinite(after) & (before[:, -1:] >= FEWEST_COUNTS)
-    if not (rows := np.flatnonzero(scored.any(axis=1))).size:
-        return ForecastRecord()
-    ours, baseline = past.quantiles[rows] / unit, no_change(before[rows], MAX_WEEKS).round()
-    by_week = tuple(
-        _score(*(np.log1p(each[known, week]) for each in (ours, baseline, after[rows])))
-        for week, known in enumerate(scored[rows].T)
+def scored(past: PastForecasts, fewest: float = 0) -> Scored:
+    """The forecasts after a week of at least `fewest` counts. A week that is missing, or that will
+    still be revised upwards, is not scored. A rate is scored as if it were a count."""
+    complete, weeks = past.series.complete(), past.quantiles.shape[1]
+    unit = as_counts(complete)[1]
+    before, after = np.hsplit(weeks_around(complete, past.cutoffs), [WEEKS_READ])
+    known = (before if past.known_weeks is None else past.known_weeks) / unit
+    counted = np.isfinite(known).any(axis=1) & (
+        np.nan_to_num(before[:, -1] / unit).round(6) >= fewest
     )
-    days = [past.cutoffs[row] for row in rows.tolist()]
-    return ForecastRecord(by_week, frozenset([past.series.region]), min(days), max(days))
+    observed = np.where(counted[:, None], after[:, :weeks], np.nan)
+    ours, baseline = (
+        interval_score(np.log1p(each), np.log1p(observed / unit))
+        for each in (past.quantiles / unit, no_change(known, weeks).round())
+    )
+    # A rate comes back from its unit with a rounding error.
+    return Scored(observed, ours.round(9), baseline.round(9))
+
+
+def record_of(past: PastForecasts, fewest: float = FEWEST_COUNTS) -> ForecastRecord:
+    found = scored(past, fewest)
+    known = np.isfinite(found.observed)
+    if not (days := list(compress(past.cutoffs, known.any(axis=1)))):
+        return ForecastRecord()
+    inside = [covered(past.quantiles, found.observed, level) for level in (0.5, 0.95)]
+    scores = np.nansum([found.score, found.baseline_score], axis=1).T.tolist()
+    counts = np.sum([known, *inside], axis=1).T.tolist()
+    by_week = [HorizonScore(n, *own, *hits) for own, (n, *hits) in zip(scores, counts, strict=True)]
+    by_week += [HorizonScore()] * (MAX_WEEKS - len(by_week))
+    return ForecastRecord(tuple(by_week), frozenset([past.series.region]), min(days), max(days))
 
 
 def weeks_around(series: Series, cutoffs: Sequence[date]) -> Floats:
-    """For each cut-off, the totals of the WEEKS_READ up to it and of the MAX_WEEKS after it."""
+    """For each cut-off, the WEEKS_READ up to it and the MAX_WEEKS after it: a count's total, or a
+    rate's mean."""
     places = np.array([(day - series.start).days + 1 for day in cutoffs], dtype=int)
     days = places[:, None] + np.arange(-DAYS_READ, MAX_WEEKS * WEEK)
     inside = (days >= 0) & (days < len(series.counts))
-    totals = weekly_totals(np.append(series.counts, np.nan)[np.where(inside, days, -1)])
+    values = np.append(series.counts, np.nan)[np.where(inside, days, -1)]
+    totals = weekly_totals(values)
+    if series.signal.is_rate:
+        totals /= weekly_totals(np.isfinite(values).astype(float)).clip(1)
     return np.where(inside[:, ::WEEK] & inside[:, WEEK - 1 :: WEEK], totals, np.nan)
-
-
-def _score(quantiles: Floats, baseline: Floats, observed: Floats) -> HorizonScore:
-    ours, theirs = (float(interval_score(each, observed).sum()) for each in (quantiles, baseline))
-    # A rate comes back from its unit with a rounding error, and a bound counts as inside.
-    rounded, truth = quantiles.round(9), observed.round(9)
-    inside_50, inside_95 = (int(covered(rounded, truth, level).sum()) for level in (0.5, 0.95))
-    return HorizonScore(len(observed), ours, theirs, inside_50, inside_95)

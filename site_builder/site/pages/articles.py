@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from site_builder.analysis.backtest import SCORED_WEEKS
 from site_builder.analysis.comparisons import Sensitivity
-from site_builder.analysis.site_analysis import DistrictAnalysis
-from site_builder.analysis.site_analysis import Studies
+from site_builder.analysis.site_analysis import DistrictAnalysis, Studies
 from site_builder.analysis.summaries import DiseaseSummary
-from site_builder.analysis.track_record import SCORED_WEEKS, Subject
+from site_builder.analysis.track_record import Subject
 from site_builder.analysis.words import PROFILE_NAMES, credit_line, quantity
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
-from site_builder.methods.forecast.history import as_counts, weekly_totals
 from site_builder.methods.forecast.scores import PastForecasts
+from site_builder.methods.levels import weekly_values
 from site_builder.methods.rt.delay import reached_share
 from site_builder.methods.rt.registry import SINGLE_REGION_METHODS
 from site_builder.methods.rt.run import RSeries
@@ -32,10 +32,12 @@ HORIZONS = (1, 4)
 
 
 def _forecasts_charts(site: Site, language: Language) -> dict[str, LineChart]:
-    replays = site.analysis.track_record.replays
+    replays, names = site.analysis.track_record.replays, replay_names(site)
+    # The name of a source that has only deaths is a released address too.
+    others = {f"replay-{subject.source}": subject for subject in names}
     return {
         f"{name}-{horizon}": _replay(site, subject, replays[subject], horizon, language)
-        for subject, name in replay_names(site).items()
+        for name, subject in (others | {name: each for each, name in names.items()}).items()
         for horizon in HORIZONS
         if replays[subject].cutoffs[0] + horizon * WEEKLY * DAY <= replays[subject].series.end
     }
@@ -83,9 +85,8 @@ def _happened(past: PastForecasts, label: str) -> Line:
     """In the weeks of the forecasts."""
     end = past.series.end
     last = end - (end - past.cutoffs[0]).days % WEEKLY * DAY
-    counted, unit = as_counts(past.series.until(last))
-    values = weekly_totals(counted.counts)[-SCORED_WEEKS - 1 :] * unit
-    return Line(label, [last - back * WEEKLY * DAY for back in range(len(values))[::-1]], values)
+    ends, values = weekly_values(past.series.until(last))
+    return Line(label, ends[-SCORED_WEEKS - 1 :].tolist(), values[-SCORED_WEEKS - 1 :])
 
 
 # The slowest method needs this many days of reports after an infection.

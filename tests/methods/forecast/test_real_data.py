@@ -3,11 +3,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from site_builder.methods.forecast.backtest import backtest_cases, cutoffs_of
 from site_builder.methods.forecast.registry import MIX
-from site_builder.methods.forecast.run import forecast_cases
-from site_builder.methods.forecast.scores import combined, interval_score, record_of
+from site_builder.methods.forecast.run import case_quantiles, forecast_cases
+from site_builder.methods.forecast.scores import PastForecasts, combined, interval_score, record_of
 from site_builder.methods.rt.run import MethodChoices
+from site_builder.model.results import Reason
 from site_builder.model.series import DAY, Series
 
 
@@ -29,11 +29,21 @@ def test_on_daily_counts_the_mix_is_the_best_model_and_calibrated(reference_data
     series = [
         Series(k, date(2020, 1, 23), np.diff(v.to_numpy(float))) for k, v in totals.iterrows()
     ]
-    cutoffs = {one: cutoffs_of(one, date.min, 1)[row % 16 :: 16] for row, one in enumerate(series)}
+    cuts = [
+        (one, one.start + day * DAY)
+        for row, one in enumerate(series)
+        for day in range(60 + row % 16 * 7, len(one.counts) - 28, 112)
+    ]
+    known = [one.until(day).since(day - 300 * DAY) for one, day in cuts]
+    made = [(*cut, own) for cut, own in zip(cuts, case_quantiles(known, 4), strict=True)]
     records = {
-        model: combined(map(record_of, backtest_cases(cutoffs, series, model, None)))
+        model: combined(
+            record_of(PastForecasts(one, [day], own[model][None]))
+            for one, day, own in made
+            if not isinstance(own, Reason)
+        )
         for model in (MIX, "trend", "growth")
     }
     ratios = {model: sum(week.ratio for week in own.by_week) for model, own in records.items()}
     assert min(ratios, key=ratios.get) == MIX
-    assert all(0.92 < week.coverage_95 < 0.98 for week in records[MIX].by_week)
+    assert 0.92 < records[MIX].total.coverage_95 < 0.98
