@@ -60,9 +60,11 @@ class ForecastLog:
             weeks = weeks_around(as_reported(known), [forecast.reference_date])[0, :WEEKS_READ]
             self._made[known.key].append((day, forecast, weeks))
 
-    def add_result(self, day: date, result: Result) -> None:
+    def add_result(self, day: date, result: Result, since: date = date.min) -> None:
+        """Those of the series that had reported on or after `since`."""
         for key, known in result.known.items():
-            self.add(day, known, result.forecasts.get(key))
+            if known.counts.size and known.end >= since:
+                self.add(day, known, result.forecasts.get(key))
 
     def beside(self, series: Iterable[Series]) -> dict[SeriesKey, PastForecasts]:
         """`series` are as known today. Those that were never forecast are left out."""

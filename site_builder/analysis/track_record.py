@@ -179,9 +179,7 @@ def _of_cases(series: Sequence[Series], assumed: Assumptions, model: str) -> Hin
     log, request = ForecastLog(), Request(Step.FORECAST, model=model)
     dataset = Dataset.of_table(chosen) if chosen else Dataset()
     for day, result in slide(dataset, {assumed.disease.key: assumed}, days, request):
-        for key, known in result.known.items():
-            if known.end > _weeks_before(day, 1):
-                log.add(day, known, result.forecasts[key])
+        log.add_result(day, result, since=_weeks_before(day, 1) + DAY)
     return _hindsight(list(log.beside(chosen).values()))
 
 
