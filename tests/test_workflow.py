@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,7 @@ class Runner:
     def __init__(self, folder, mirror_url):
         self.work, self.temp, self.remote = folder / "work", folder / "temp", folder / "owner/site"
         self.context = {"github.token": "none", "needs.build.outputs.attempt": "7-1"}
+        self.context |= {"steps.active.outputs.times": "", "steps.site.outputs.artifact_id": "5"}
         self.environment = {
             "PATH": os.pathsep.join(
                 [str(folder), str(Path(sys.executable).parent), os.environ["PATH"]]
@@ -43,6 +45,7 @@ class Runner:
             "GITHUB_SERVER_URL": folder.as_uri(),
             "GITHUB_REPOSITORY": "owner/site",
             "GITHUB_RUN_ID": "7",
+            "GITHUB_REF": "refs/heads/main",
             "RUNNER_TEMP": str(self.temp),
             "RT_MONITOR_CACHE": JOBS["build"]["env"]["RT_MONITOR_CACHE"],
             "GIT_CONFIG_GLOBAL": os.devnull,
@@ -101,17 +104,18 @@ class Runner:
         return not any(codes)
 
     def told(self, day, **who):
-        """A night in January whose build says this of WHO. Returns what the owner is told."""
-        self.start_afresh()
+        """A night of 2025 whose build says this of WHO. Returns what the owner is told."""
+        (self.temp / "summary").write_text("")
         source = {"state": "fresh", "last_date": None, "problem": ""} | who
-        content = {"built": f"2025-01-{day:02}T08:17:00+00:00", "sources": {"who": source}}
+        night = date(2024, 12, 31) + timedelta(day)
+        content = {"built": f"{night}T08:17:00+00:00", "sources": {"who": source}}
         said = json.dumps(content | {"notices": []}).encode()
-        (self.work / "output").mkdir()
+        (self.work / "output").mkdir(exist_ok=True)
         (self.work / "output/status.json").write_bytes(said)
-        assert not any(self.run(step).returncode for step in ("fetch", "summary"))
-        name = f"2025/2025-01-{day:02}T081700Z/status.json.gz"
-        assert self.archive({name: gzip.compress(said)}).returncode == 0
-        verdict = self.run("sources")
+        assert self.run("summary").returncode == 0
+        (entry := self.temp / f"archive/2025/{night}T081700Z").mkdir(parents=True)
+        (entry / "status.json.gz").write_bytes(gzip.compress(said))
+        verdict = self.run("tasks")
         assert verdict.returncode == bool(verdict.stdout)
         return verdict.stdout
 
@@ -171,7 +175,7 @@ def test_a_good_night_is_built_summarised_and_archived(runner, mirror):
     site = runner.work / "output"
     assert f"<loc>{SITE_URL}en/" in (site / "sitemap.xml").read_text("utf-8")
     assert "| who | fresh | 2020-09-20 |" in runner.summary
-    assert runner.run("sources").returncode == 0
+    assert runner.run("tasks").returncode == 0
 
     assert runner.archive().returncode == 0
     archived = runner.git("show", "archive:2020/2020-09-22T060000Z/headlines.csv.gz")
@@ -182,7 +186,7 @@ def test_a_good_night_is_built_summarised_and_archived(runner, mirror):
     assert (runner.run("served").stdout, mirror.statuses("status.json")) == ("", [200])
 
 
-def test_a_refused_file_is_published_as_stale_and_fails_the_run_until_accepted(runner, mirror):
+def test_a_refused_file_is_published_as_stale_until_it_is_accepted(runner, mirror):
     write_sources(mirror.folder)
     assert runner.night(DAYS)
     assert runner.archive().returncode == 0
@@ -193,47 +197,54 @@ def test_a_refused_file_is_published_as_stale_and_fails_the_run_until_accepted(r
     assert "| who | stale | 2020-09-20 |" in runner.summary
     assert "| rki-rsv | fresh | 2020-09-27 |" in runner.summary
     assert "--accept-shrunk who" in runner.summary
-    verdict = runner.run("sources")
-    assert verdict.returncode == 1
-    assert verdict.stdout.startswith("::error::The site is published, but who could not be refr")
+    assert runner.run("tasks").returncode == 0
     assert len(list(runner.temp.glob("archive/*/*Z"))) == 2
     added = sorted(path.name for path in runner.temp.glob("entry/**/*Z*"))
     assert added == ["2020-09-29T060000Z", "2020-09-29T060000Z.csv.gz"]
 
     assert runner.night(WEEK_LATER, accept_shrunk="rki-rsv, who")
     assert status_of(runner.work / "output")["sources"]["who"]["last_date"] == "2020-09-27"
-    assert runner.run("sources").returncode == 0
+    assert runner.run("tasks").returncode == 0
 
 
 @pytest.mark.parametrize(
-    ("trouble", "words"),
+    ("trouble", "night", "words"),
     [
-        ({"state": "stale"}, "who could not be refreshed"),
-        ({"state": "missing"}, "who has no usable copy"),
-        ({"overdue": True}, "who is overdue"),
-        ({"revised": ["FR"]}, "who has revised a region's history"),
+        ({"state": "stale", "fault": "unreachable"}, 8, "who could not be refreshed"),
+        ({"state": "stale", "fault": "implausible"}, 36, "who could not be refreshed"),
+        ({"state": "missing", "fault": "unreadable"}, 3, "who has no usable copy"),
     ],
 )
-def test_the_owner_is_told_of_a_trouble_once(runner, trouble, words):
-    assert words in runner.told(1, **trouble)
-    assert "**New tonight**" in runner.summary
-    # However long ago the last run was.
-    assert not runner.told(20, **trouble)
-    assert "**Already reported**" in runner.summary
+def test_the_owner_is_told_once_of_a_failure_that_does_not_pass(runner, trouble, night, words):
+    told = {day: runner.told(day, **trouble) for day in (1, night - 1, night, night + 1, 200, 201)}
+    assert [day for day, text in told.items() if text] == [night]
+    assert words in told[night]
+    assert "**This needs you.**" in runner.summary
 
 
-def test_a_trouble_is_new_again_only_after_a_week_without_it(runner):
-    states = {1: "stale", 2: "fresh", 3: "stale", 4: "fresh", 11: "stale"}
-    assert [day for day, state in states.items() if runner.told(day, state=state)] == [1, 11]
+def test_a_source_that_is_back_now_and_then_needs_nobody(runner):
+    states = {1: "stale", 6: "stale", 7: "fresh", 8: "stale", 14: "stale", 15: "stale"}
+    assert [day for day, state in states.items() if runner.told(day, state=state)] == [15]
 
 
-def test_another_fault_or_another_revised_country_is_news(runner):
-    runner.told(1, state="stale", fault="unreachable", revised=["FR"])
-    assert runner.told(2, state="stale", fault="unreadable", revised=["FR"])
-    assert runner.told(3, revised=["FR", "IT"])
-    new, known = runner.summary.split("Already reported")
-    assert "history: ` IT `" in new
-    assert "history: ` FR `" in known
+def test_what_a_publisher_does_is_only_in_the_summary(runner):
+    troubles = {"overdue": True, "revised": ["FR"], "held_back": [{}]}
+    assert not any(runner.told(day, **troubles) for day in (1, 100))
+    assert "| who | fresh, overdue, history revised, values held back |" in runner.summary
+    assert "Nothing needs doing." in runner.summary
+
+
+@pytest.mark.parametrize(("private", "warned"), [("false", [50, 57]), ("true", [])])
+def test_the_owner_is_warned_before_the_schedule_is_switched_off(runner, private, warned):
+    answers = (
+        f'*/site) echo {private};; *activity*) echo 2024-12-31T09:00:00Z;; *) echo "{{"; exit 1;;'
+    )
+    _script(runner.gh, f'case "$2" in {answers} esac')
+    _script(runner.gh.with_name("git"), "echo 2024-06-01T09:00:00+02:00")
+    assert runner.run("active").returncode == 0
+    told = {day: runner.told(day) for day in (49, 50, 51, 57, 60, 61, 110)}
+    assert [day for day, text in told.items() if text] == warned
+    assert all("off on 2025-03-01" in told[day] for day in warned)
 
 
 def test_an_archive_that_cannot_be_fetched_is_not_taken_for_an_empty_one(runner):
@@ -252,7 +263,7 @@ def test_a_first_night_publishes_what_it_could_get(runner, mirror):
     mirror.always(RSV, status(404))
     assert runner.night(DAYS)
     assert (runner.work / "output/en/region/fr/index.html").exists()
-    assert "but rki-rsv has no usable copy" in runner.run("sources").stdout
+    assert "| rki-rsv | missing |" in runner.summary
 
 
 def test_no_cache_and_no_source_give_nothing_to_deploy(runner, mirror):
@@ -289,6 +300,8 @@ def test_the_first_night_makes_a_branch_of_its_own_and_later_ones_only_add(runne
     changes = runner.git("diff", "--name-status", "archive~", "archive")
     assert changes.decode() == f"A\t{SECOND}/headlines.csv.gz\n"
     assert runner.git("branch", "--list").split() == [b"archive"]
+    commit = runner.filled(STEPS["served"]["env"]["COMMIT"])
+    assert runner.git("rev-parse", "archive").decode() == f"{commit}\n"
 
 
 def test_revisions_are_pushed_and_are_there_for_the_next_build(runner):
@@ -330,31 +343,68 @@ def test_nothing_in_the_archive_is_rewritten(runner, files, code, message):
 
 
 @pytest.fixture
-def await_site(monkeypatch):
+def await_site(monkeypatch, mirror):
+    """GitHub's API is the mirror, and `deployments` has what it was asked to deploy."""
+
+    def deploy(handler):
+        run.deployments.append(
+            json.loads(handler.rfile.read(int(handler.headers["Content-Length"])))
+        )
+        body(b"{}")(handler)
+
+    def run(url=mirror.url):
+        module.main(url, "2", "5", "c0ffee")
+
     spec = importlib.util.spec_from_file_location("await_site", GITHUB / "scripts/await_site.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     monkeypatch.setattr(module, "PAUSE_SECONDS", 0)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    return module.main
+    for name, value in {
+        "no_proxy": "127.0.0.1",
+        "ACTIONS_ID_TOKEN_REQUEST_URL": f"{mirror.url}/identity",
+        "ACTIONS_ID_TOKEN_REQUEST_TOKEN": "none",
+        "GITHUB_API_URL": mirror.url,
+        "GITHUB_REPOSITORY": "owner/site",
+        "GH_TOKEN": "none",
+    }.items():
+        monkeypatch.setenv(name, value)
+    mirror.always("identity", body(b'{"value": "this run"}'))
+    mirror.always("deployments", deploy)
+    run.deployments = []
+    return run
+
+
+OLD, NEW = body(b'{"built": "1"}'), body(b'{"built": "2"}')
 
 
 def test_a_deployment_may_take_a_while_to_show(await_site, mirror):
-    mirror.script("status.json", body(b'{"built": "1"}'), status(503), body(b'{"built": "2"}'))
-    await_site(mirror.url, "2")
-    assert mirror.statuses("status.json") == [200, 503, 200]
+    mirror.script("status.json", OLD, status(503), NEW)
+    await_site()
+    assert (mirror.statuses("status.json"), await_site.deployments) == ([200, 503, 200], [])
 
 
-def test_a_deployment_that_never_shows_fails_the_run(await_site, mirror, capsys):
-    mirror.always("status.json", body(b'{"built": "1"}'))
-    with pytest.raises(SystemExit, match="1"):
-        await_site(mirror.url, "2")
-    assert "still shows the build of '1'" in capsys.readouterr().out
+def test_a_deployment_that_does_not_show_is_made_again_under_another_commit(await_site, mirror):
+    mirror.always("status.json", lambda handler: (NEW if await_site.deployments else OLD)(handler))
+    await_site()
+    assert await_site.deployments == [
+        {"artifact_id": 5, "pages_build_version": "c0ffee", "oidc_token": "this run"}
+    ]
+
+
+def test_a_second_deployment_that_does_not_show_fails_the_run(await_site, mirror):
+    mirror.always("status.json", OLD)
+    with pytest.raises(SystemExit, match="still shows the build of '1'"):
+        await_site()
+    assert len(await_site.deployments) == 1
+    mirror.always("identity", status(403))
+    with pytest.raises(SystemExit, match="deploying again failed: HTTP Error 403"):
+        await_site()
 
 
 def test_a_site_that_cannot_be_read_only_warns(await_site, capsys):
-    await_site(closed_port_url(), "2")
+    await_site(closed_port_url())
     assert capsys.readouterr().out.startswith("::warning::")
+    assert not await_site.deployments
 
 
 def test_the_job_that_may_push_runs_no_dependency():

@@ -4,6 +4,7 @@ Usage: push_archive.py ENTRY_TAR REPOSITORY_URL. It runs with the right to push,
 the standard library and git, and takes nothing from the tar file but an entry's plain files.
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -33,10 +34,12 @@ def main(tar: str, repository: str) -> None:
             sys.exit(f"the branch {BRANCH} holds another {changed[0]}; see docs/archive.md")
         if not git(folder, *staged):
             print("The archive already holds this entry.")
-            return
-        newest = max(re.findall(TIME, " ".join(files)), default="")
-        git(folder, *AUTHOR, "commit", "--message", f"Add {Path(newest).name}")
-        git(folder, "push", repository, f"HEAD:refs/heads/{BRANCH}")
+        else:
+            newest = max(re.findall(TIME, " ".join(files)), default="")
+            git(folder, *AUTHOR, "commit", "--message", f"Add {Path(newest).name}")
+            git(folder, "push", repository, f"HEAD:refs/heads/{BRANCH}")
+        with Path(os.environ["GITHUB_OUTPUT"]).open("a", encoding="utf-8") as output:
+            print(f"commit={git(folder, 'rev-parse', 'HEAD')[0]}", file=output)
 
 
 def read_entry(tar: str) -> dict[str, bytes]:

@@ -10,7 +10,7 @@ on:
   workflow_dispatch:
     inputs:
       accept-shrunk:
-        description: Sources whose files may have lost regions or history, such as "who rki"
+        description: Sources whose files are to be taken at once, although they were refused, such as "who rki"
         type: string
         default: ""
 
@@ -31,6 +31,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     permissions:
+      actions: read # to learn when the workflow was switched on
       contents: read
       pages: read # to learn the site's address
     env:
@@ -39,6 +40,7 @@ jobs:
       ATTEMPT: ${{ github.run_id }}-${{ github.run_attempt }}
     outputs:
       attempt: ${{ env.ATTEMPT }}
+      artifact: ${{ steps.site.outputs.artifact_id }}
       built: ${{ steps.summary.outputs.built }}
       news: ${{ steps.summary.outputs.news }}
     steps:
@@ -56,6 +58,19 @@ jobs:
             exit 1
           fi
           echo "url=$url" >> "$GITHUB_OUTPUT"
+
+      # Only to warn the owner: after 60 quiet days GitHub switches a public repository's schedule off.
+      - name: Ask when the repository was last active
+        id: active
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          ask() { gh api "repos/$GITHUB_REPOSITORY$1" --jq "$2" | head -n 1 || true; }
+          if [ "$(ask "" .private)" != true ]; then
+            pushed=$(ask "/activity?ref=$GITHUB_REF&per_page=1" '.[0].timestamp')
+            enabled=$(ask /actions/workflows/nightly.yml .updated_at)
+            echo "times=$(git log -1 --format=%cI) $pushed $enabled" >> "$GITHUB_OUTPUT"
+          fi
 
       # It holds the sources' revisions, the earlier forecasts, and what the owner was told.
       - name: Fetch the archive
@@ -127,9 +142,15 @@ jobs:
       - name: Write the summary
         id: summary
         if: ${{ !cancelled() && steps.build.outcome != 'skipped' }}
-        run: python3 .github/scripts/summarise.py output/status.json "$RUNNER_TEMP/build.log" "$RUNNER_TEMP/archive"
+        env:
+          ACTIVE: ${{ steps.active.outputs.times }}
+        run: |
+          read -ra active <<< "$ACTIVE"
+          python3 .github/scripts/summarise.py output/status.json "$RUNNER_TEMP/build.log" \
+            "$RUNNER_TEMP/archive" "${active[@]}"
 
       - name: Hand over the site
+        id: site
         uses: actions/upload-pages-artifact@fc324d3547104276b827a68afc52ff2a11cc49c9 # v5.0.0
         with:
           name: site-${{ env.ATTEMPT }}
@@ -175,6 +196,8 @@ jobs:
     permissions:
       actions: read # to fetch the entry
       contents: write # to push it
+    outputs:
+      commit: ${{ steps.archive.outputs.commit }}
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
@@ -190,32 +213,48 @@ jobs:
           gh auth setup-git
           python3 .github/scripts/push_archive.py entry/artifact.tar "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
 
-  # Last, so that a failure brings the owner a mail but holds nothing back.
-  verdict:
-    name: Is the site up to date?
-    needs: [build, deploy]
+  served:
+    name: Does Pages serve it?
+    needs: [build, deploy, archive]
+    if: ${{ !cancelled() && needs.deploy.result == 'success' }}
     runs-on: ubuntu-latest
-    timeout-minutes: 20
+    timeout-minutes: 45
     permissions:
       contents: read
+      pages: write # to deploy once more
+      id-token: write # to prove to Pages where that deployment comes from
+    environment:
+      name: github-pages
+      url: ${{ needs.deploy.outputs.url }}
     steps:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
           sparse-checkout: .github/scripts
-      - name: No source has a new trouble
-        id: sources
+      - name: Wait for it, and deploy once more if need be
+        id: served
+        env:
+          GH_TOKEN: ${{ github.token }}
+          URL: ${{ needs.deploy.outputs.url }}
+          BUILT: ${{ needs.build.outputs.built }}
+          ARTIFACT: ${{ needs.build.outputs.artifact }}
+          COMMIT: ${{ needs.archive.outputs.commit }}
+        run: python3 .github/scripts/await_site.py "$URL" "$BUILT" "$ARTIFACT" "${COMMIT:-$GITHUB_SHA}"
+
+  # On its own, so that its failure brings the owner a mail but holds nothing back.
+  tasks:
+    name: Does it need you?
+    needs: [build, deploy]
+    runs-on: ubuntu-latest
+    timeout-minutes: 5
+    permissions: {}
+    steps:
+      - name: There is nothing new for the owner to do
+        id: tasks
         env:
           NEWS: ${{ needs.build.outputs.news }}
         run: |
           if [ -n "$NEWS" ]; then
-            echo "::error::The site is published, but $NEWS. The summary says more. You are told only once."
+            echo "::error::The site is published, but $NEWS. The summary says more."
             exit 1
           fi
-      - name: Pages serves this build
-        id: served
-        if: ${{ !cancelled() }}
-        env:
-          URL: ${{ needs.deploy.outputs.url }}
-          BUILT: ${{ needs.build.outputs.built }}
-        run: python3 .github/scripts/await_site.py "$URL" "$BUILT"

@@ -70,6 +70,9 @@ class _Handler(BaseHTTPRequestHandler):
         with suppress(ConnectionError):
             self.mirror.next_reply(self.record.name)(self)
 
+    def do_POST(self):
+        self.do_GET()
+
     def begin(self, code, headers):
         self.record.status = code
         self.send_response(code)

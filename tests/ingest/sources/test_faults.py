@@ -90,7 +90,7 @@ def test_a_body_that_trickles_for_ever_meets_the_deadline(newer, patience, asser
     [
         (replacing("New_cases", "Cases"), "'New_cases' is missing"),
         (lambda lines: lines[:1], "no rows"),
-        (plus(*(f"2030-01-06,{code},,,5," for code in ("FR", "CN", "DE", "KR"))), "in the future"),
+        (plus(*(f"2020-12-06,{code},,,5," for code in ("FR", "CN", "DE", "KR"))), "in the future"),
         (plus("2020-09-20,FR,France,EURO,5,"), "appears twice"),
         (
             lambda lines: [x for x in lines if x[11:13] not in ("FR", "CN", "DE", "KR")],
@@ -194,5 +194,5 @@ def test_a_shrunk_file_needs_accepting_only_once(change, newer, night):
 
 
 def test_accepting_does_not_let_future_dates_in(newer, night):
-    edit_lines(newer.folder / WHO, plus(*(f"2030-01-06,{x},,,5," for x in publishers.WHO_CODES)))
+    edit_lines(newer.folder / WHO, plus(*(f"2020-12-06,{x},,,5," for x in publishers.WHO_CODES)))
     assert cases_of(night("who", accept=["who"]), "who", "FR").end == NEWER_DAY
