@@ -91,8 +91,8 @@ def draw_r(
         label = language.gettext("R with its 95%% interval") % () if alone else name
         ax.fill_between(days, lower, upper, color=colour, alpha=0.22 if alone else 0.12, lw=0)
         ax.plot(days, r, color=colour, lw=1.6, label=label)
-        lows += [np.nanmin(r), np.nanquantile(np.fmin(lower, r), 0.1)]
-        highs += [np.nanmax(r), np.nanquantile(np.fmax(upper, r), 0.9)]
+        lows += [np.nanmin(r), np.nanmin(np.fmin(lower, r))]
+        highs += [np.nanmax(r), min(np.nanmax(np.fmax(upper, r)), 2 * np.nanmax(r))]
     if len(lows) == 1:
         place = {"transform": ax.transAxes, "ha": "center", "va": "bottom"}
         ax.text(0.5, 0.6, language.gettext("Not estimated"), place, color=MUTED, size=FONT_SIZE)
@@ -203,11 +203,19 @@ def finish(
     ax.set_axisbelow(True)
     ax.tick_params(labelsize=FONT_SIZE, colors=MUTED)
     ax.tick_params(axis="y", length=0)
-    ax.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10], integer=whole_numbers))
+    ax.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole_numbers))
     ax.yaxis.set_major_formatter(_Numbers(language))
     ax.xaxis_date()
-    days, style = _date_ticks(period, int(ax.bbox.width / ax.figure.dpi * 1.25))
-    ax.set_xticks([number_of(day) for day in days], [language.date(day, style) for day in days])
+    days, style = _date_ticks(period, int(ax.bbox.width / ax.figure.dpi * 1.4))
+    # A label at the very end would run off the figure.
+    days = [day for day in days if period.last - day > (period.last - period.first) / 40]
+    labels = [language.date(day, style) for day in days]
+    if style == "yMMM":
+        labels = [
+            label if at == 0 or day.year != days[at - 1].year else language.date(day, "MMM")
+            for at, (day, label) in enumerate(zip(days, labels, strict=True))
+        ]
+    ax.set_xticks([number_of(day) for day in days], labels)
 
 
 def _date_ticks(period: Period, most: int) -> tuple[list[date], str]:

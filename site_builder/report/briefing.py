@@ -22,7 +22,7 @@ WEEKS_LISTED = 4
 # Far enough to plan for, and near enough for a useful interval.
 WEEKS_AHEAD = 2
 # In inches, for a plot beside its text.
-PLOT_WIDTH = 3.7
+PLOT_WIDTH = 3.2
 # The style sheet's colours, which also suit a dark screen.
 COLOURS = {
     "#ffffff": "none",

@@ -38,7 +38,7 @@ def test_the_walk_through_finds_the_simulated_r(capfd):
     assert newest.cases > newest.reported
     assert Path("simulated-r.png").stat().st_size
     page = Path("report.html").read_text("utf-8")
-    assert re.search("Infections were (likely )?declining", page) and "SIMULATED-" not in page
+    assert re.search("class=.badge (likely-)?declining", page) and "SIMULATED-" not in page
 
 
 @pytest.mark.parametrize(

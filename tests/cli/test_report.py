@@ -29,11 +29,11 @@ def words(page):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", bare)).split())
 
 
-def test_it_says_what_estimate_and_forecast_say(report, run):
+def test_it_says_what_summary_and_forecast_say(report, run):
     text = words(report(GROWING, "--disease", "sars"))
-    r = run("estimate", GROWING, "--disease", "sars").rows.iloc[-1]
-    sentence = f"growing on 25 February 2021: R was {r.r:.2f} (95% interval {r.lower:.2f} to "
-    assert sentence in text and text.count("The chance of") == 1
+    r = run("summary", GROWING, "--disease", "sars").rows.iloc[-1]
+    assert f"R was {r.r:.2f} ({r.lower:.2f}–{r.upper:.2f}) on 25 Feb 2021" in text
+    assert "SARS Growing" in text
     weeks = run("forecast", GROWING, "--disease", "sars").rows.query("output_type_id == 0.5")
     assert f"11 Mar 2021 {weeks.value.iloc[0]:,}" in text
     assert re.search("Doubling time: 2[12] days", text)
@@ -68,7 +68,7 @@ def test_from_a_frame_it_shows_the_call_that_repeats_it(tmp_path, monkeypatch):
 
 def test_german_has_its_own_dates_numbers_and_sources(report):
     text = words(report(GROWING, "--language", "de", "--disease", "measles"))
-    assert all(part in text for part in ("Masern", "16. Februar 2021", "11,7", "Inkubationszeit"))
+    assert all(part in text for part in ("Masern", "16.02.2021", "11,7", "Inkubationszeit"))
 
 
 def test_names_stay_text(report):
