@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from site_builder.model.day_arrays import placed
-from site_builder.model.series import DAY, Dates, Floats, Revisions, Series
+from site_builder.model.series import DAY, Dates, Floats, Series
 
 # Old values go with new ones if the oldest reports that both have differ by less than this factor.
 # Wastewater is rescaled with each release. Fewer reports than this may all still be incomplete.
@@ -85,7 +85,7 @@ def _prepended(series: Series, old: DatedReports, tests: DatedReports | None) ->
         # A look back takes its values from the log.
         published = np.append(np.repeat(log.releases[:1], len(days)), log.published)
         dates, values = np.append(old.dates, log.dates), np.append(old.values, log.values)
-        log = Revisions(published, dates, values, log.releases)
+        log = replace(log, published=published, dates=dates, values=values)
     return replace(
         series,
         start=start,

@@ -54,9 +54,10 @@ def held_back_note(series: Series, name: str = "") -> str:
 
 
 def _why(held: HeldBack) -> str:
+    factor = f"{held.factor or 0:,.0f}"
     return {
-        "rise": f"about {held.factor:,.0f} times the reports before it",
-        "fall": f"about 1/{held.factor:,.0f} of the reports before it",
+        "rise": f"about {factor} times the reports before it",
+        "fall": f"about 1/{factor} of the reports before it",
         "population": "too many for its population",
         "whole": "a share of more than the whole",
     }[held.reason]
@@ -175,7 +176,10 @@ def _sound_log(series: Series, log: Revisions, held: list[int]) -> Revisions:
     absurd = np.isin(at, held) | ((now > 0) & (log.values > LEAP * np.maximum(now, least)))
     if not absurd.any():
         return log
-    return Revisions(log.published[~absurd], log.dates[~absurd], log.values[~absurd], log.releases)
+    kept = ~absurd
+    return replace(
+        log, published=log.published[kept], dates=log.dates[kept], values=log.values[kept]
+    )
 
 
 def _day(series: Series, at: int) -> date:

@@ -53,9 +53,14 @@ def test_a_first_wave_may_come_at_once_but_not_thousandfold():
     assert held(weekly([3, 8, 5, 5000])) == {3: "rise"}
 
 
-@pytest.mark.parametrize(("newest", "reason"), [(45, "rise"), (0.004, "fall"), (101, "whole")])
-def test_a_share_in_another_unit(newest, reason):
-    assert held(weekly([0.4, 0.5, 0.45, newest], signal=SHARE)) == {3: reason}
+@pytest.mark.parametrize(
+    ("newest", "reason", "words"),
+    [(45, "rise", "90 times"), (0.004, "fall", "1/100"), (101, "whole", "than the whole")],
+)
+def test_a_share_in_another_unit(newest, reason, words):
+    series = weekly([0.4, 0.5, 0.45, newest], signal=SHARE)
+    assert held(series) == {3: reason}
+    assert words in held_back_note(*hold_back([series]))
 
 
 def test_more_than_the_population_is_never_believed_unless_the_population_is_wrong():
@@ -95,5 +100,7 @@ def test_the_first_wave_and_omicron_get_through_in_every_country(reference_data,
     weeks = rows.pivot_table("New_cases", "Date_reported", "Country_code", dropna=False)
     for last in weeks.loc[slice(*period)].index:
         every = [weekly(own, code) for code, own in weeks.loc[:last].items()]
-        newest = [x.region for x in hold_back(every) if x.held_back and x.held_back[-1].day == x.end]
+        newest = [
+            x.region for x in hold_back(every) if x.held_back and x.held_back[-1].day == x.end
+        ]
         assert not newest, last
