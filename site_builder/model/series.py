@@ -129,6 +129,8 @@ class Screening:
     # By how much holidays lower each day's reports, in logs: a row of means and one of standard
     # deviations. It runs on for some weeks past the series. None where there is no calendar.
     dip: Floats | None = None
+    # What each report was multiplied by, for holidays or tests. One case then adds that much more.
+    factor: Floats | None = None
 
     def of_days(self, days: slice) -> "Screening":
         return replace(
@@ -138,6 +140,7 @@ class Screening:
             covers=self.covers[days],
             weekday=self.weekday[days],
             dip=None if self.dip is None else self.dip[:, days.start :],
+            factor=None if self.factor is None else self.factor[days],
         )
 
 

@@ -51,6 +51,14 @@ def screening_of(series: Series) -> Screening:
     return series.screening
 
 
+def on_covered_days(screened: Series, values: Floats, elsewhere: float) -> Floats:
+    """Each report's entry of `values` on all the days that it covers."""
+    covers = screening_of(screened).covers
+    days = np.flatnonzero(covers)
+    spread = _spread(days, values[days] * covers[days], covers[days], len(covers))
+    return np.where(np.isnan(spread), elsewhere, spread)
+
+
 def daily_counts(screened: Series) -> Floats:
     """Each report shared among the days that it covers. Unknown days are NaN."""
     covers = screening_of(screened).covers
@@ -73,7 +81,7 @@ def recorded(series: Series, kind: AdjustmentKind, days: Iterable[int]) -> Serie
             series.start + day * DAY,
             kind,
             float(found.reported[day]),
-            1 if kind == "step" else min(max(int(found.covers[day]), 1), day + 1),
+            1 if kind == "step" else min(int(found.covers[day]) or series.cadence, day + 1),
         )
         for day in map(int, days)
     ]
@@ -81,6 +89,19 @@ def recorded(series: Series, kind: AdjustmentKind, days: Iterable[int]) -> Serie
         return series
     ordered = sorted([*found.adjustments, *added], key=lambda each: (each.day, each.kind))
     return replace(series, screening=replace(found, adjustments=tuple(ordered)))
+
+
+def corrected(series: Series, days: Integers, factors: Floats, log_sd: Floats) -> Series:
+    """The reports of these days multiplied by the `factors`, with that much more doubt."""
+    found, length = screening_of(series), len(series.counts)
+    factor, doubt = np.ones(length), np.zeros(length)
+    factor[days], doubt[days] = factors, log_sd
+    return replace(
+        series,
+        counts=series.counts * factor,
+        log_sd=doubt if series.log_sd is None else np.hypot(series.log_sd, doubt),
+        screening=replace(found, factor=factor if found.factor is None else factor * found.factor),
+    )
 
 
 def set_aside(series: Series, kind: AdjustmentKind, days: Integers) -> Series:
@@ -101,7 +122,8 @@ def without_backlogs(series: Series) -> Series:
     if series.signal.is_rate or not days.size:
         return series
     sizes, batched = series.counts[days], _may_be_batched(series)
-    backlog = _backlogs(days, sizes, found.covers[days], found.weekday, batched)
+    excess = BACKLOG_EXCESS * (1 if found.factor is None else found.factor[days])
+    backlog = _backlogs(days, sizes, found.covers[days], found.weekday, excess, batched)
     return set_aside(series, "backlog", days[backlog])
 
 
@@ -243,7 +265,12 @@ def _usual_gaps(counts: Floats, days: Integers, gaps: Integers, cadence: int) ->
 
 
 def _backlogs(
-    days: Integers, sizes: Floats, spans: Integers, weekday: Floats, batched: bool
+    days: Integers,
+    sizes: Floats,
+    spans: Integers,
+    weekday: Floats,
+    excess: Floats | int,
+    batched: bool,
 ) -> Flags:
     """Reports several times above those before and after them, with no like nearby."""
     exposure = _exposure(weekday, days, spans)
@@ -256,7 +283,7 @@ def _backlogs(
     rising = last * np.fmax(last / (second_last + 1 / WEEK), 1)
     adjacent = np.where(np.isnan(following), 1.5 * rising, np.fmax(last, following))
     level = np.fmax(np.fmax(earlier, later), np.where(spans >= WEEK - 1, adjacent, np.nan))
-    backlog = sizes > BACKLOG_FACTOR * level * exposure + BACKLOG_EXCESS
+    backlog = sizes > BACKLOG_FACTOR * level * exposure + excess
     for index in np.flatnonzero(backlog):
         first, stop = np.searchsorted(days, days[index] + np.array([-16, 17]))
         alike = sizes[first:stop] > sizes[index] / 2

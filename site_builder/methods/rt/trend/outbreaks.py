@@ -224,8 +224,11 @@ def _log_r(
         pressure + unseen, cases / weekday[:, lead:], known, after_quiet, generation
     )
     exposure = np.where(known & (HIGHEST_R * pressure > cases), pressure * weekday[:, lead:], 0)
-    # The nowcasts of neighbouring days err together, so they do not average out.
-    doubt = log_sd[:, lead:] ** 2 * np.count_nonzero(log_sd, axis=1, keepdims=True)
+    # The nowcasts of neighbouring days err together, as do a holiday's, so they do not average out.
+    unsure = np.pad(log_sd > 0, ((0, 0), (0, WEEK))).astype(float)
+    doubt = (log_sd**2 * np.nan_to_num(window_sum(unsure, 2 * WEEK + 1), nan=WEEK)[:, WEEK:])[
+        :, lead:
+    ]
     mean, variance = fit_log_r(cases, exposure, doubt, generation)
     under_way = (exposure.cumsum(axis=1) >= 1) | np.array([[each.lead > 0] for each in found])
     return np.where(under_way, mean, np.nan), variance

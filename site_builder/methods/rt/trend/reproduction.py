@@ -181,5 +181,6 @@ def _enough(reports: DailyReports, days: range, min_cases: float) -> Flags:
     unit: Floats | float = reports.unit
     if reports.is_rate:
         unit = np.maximum(lately(np.where(reports.closes[span], 0.5, 0)), max(reports.unit, 1))
+    cases = reports.with_imported[span] / (1 if reports.factor is None else reports.factor[span])
     # The sevenths of a report do not quite add up to it.
-    return np.asarray(lately(reports.with_imported[span]) / unit >= max(min_cases, 1) - 5e-7)
+    return np.asarray(lately(cases) / unit >= max(min_cases, 1) - 5e-7)

@@ -41,9 +41,11 @@ STRIDE, MIDDLE = 14, DAYS // 2
 NO_NEIGHBOUR = 10**9
 # A window needs this many reports in each week, and may have that many unknown days in all.
 FEWEST_REPORTS, MOST_UNKNOWN = 3, 3
+# Counting those that are too unsure: Easter is bridged, but Christmas hides any turn.
+MOST_UNSURE = 9
 # With fewer cases on an average day, chance hides any turn.
 FEWEST_CASES = 10
-# A nowcast that is less sure than this could make a turn of its own.
+# A nowcast or a holiday that is less sure than this could make a turn of its own.
 SURE_ENOUGH = 0.03
 
 
@@ -249,6 +251,7 @@ def _windows(reports: DailyReports, days: range) -> tuple[Integers, Floats]:
     They are counted from the first day, which keeps the past still. One more ends on the last.
     """
     known = ~np.isnan(reports.daily[: days.stop])
+    reported = known.copy()
     if reports.log_sd is not None:
         known &= reports.log_sd[: days.stop] <= SURE_ENOUGH
     last = max(days.stop - int(known[::-1].argmax()) - DAYS, days.start)
@@ -261,11 +264,14 @@ def _windows(reports: DailyReports, days: range) -> tuple[Integers, Floats]:
         seen, gaps = np.flatnonzero(known), np.flatnonzero(~known)
         weekday = np.log(reports.weekday)
         logs[gaps] = np.interp(gaps, seen, logs[seen] - weekday[seen]) + weekday[gaps]
-    totals = np.zeros((3, days.stop + 1))
-    np.cumsum([reports.closes[: days.stop], known, np.fmax(logs, 0)], axis=1, out=totals[:, 1:])
+    totals = np.zeros((4, days.stop + 1))
+    np.cumsum(
+        [reports.closes[: days.stop], reported, np.fmax(logs, 0), known], axis=1, out=totals[:, 1:]
+    )
     edges = totals[:, starts + np.arange(0, DAYS + 1, WEEK)[:, None]]
     usable = (edges[0, 1:] - edges[0, :-1]).min(axis=0) >= FEWEST_REPORTS
     usable &= edges[1, -1] - edges[1, 0] >= DAYS - MOST_UNKNOWN
+    usable &= edges[3, -1] - edges[3, 0] >= DAYS - MOST_UNSURE
     usable &= edges[2, -1] - edges[2, 0] >= DAYS * np.log(FEWEST_CASES)
     return layout[usable], logs[starts[usable, None] + np.arange(DAYS)]
 

@@ -9,6 +9,7 @@ from site_builder.methods.screening.noise import around, highest
 from site_builder.methods.screening.reports import (
     LONG_SILENCE,
     daily_counts,
+    on_covered_days,
     screening_of,
     unbroken_runs,
 )
@@ -37,6 +38,8 @@ class DailyReports:
     by_day: bool
     imported: Floats | None
     log_sd: Floats | None
+    # What screening multiplied each day by. Chance is that of the counts before.
+    factor: Floats | None
     silent_zeros: Flags
 
     @property
@@ -68,13 +71,10 @@ def daily_reports(screened: Series) -> DailyReports:
     found, cadence = screening_of(screened), screened.cadence
     scale, closes = found.step or 1, found.covers > 0
     daily = daily_counts(screened) / scale
-
-    def by_day(values: Floats | None, divisor: float) -> Floats | None:
-        """A week's value goes to each of its days."""
-        if values is None or not (values > 0).any():
-            return None
-        return np.asarray(highest(np.fmax(values, 0), range(cadence)) / divisor)
-
+    doubt, imported = screened.log_sd, None
+    if screened.imported is not None and (screened.imported > 0).any():
+        # A week's value goes to each of its days.
+        imported = highest(np.fmax(screened.imported, 0), range(cadence)) / (cadence * scale)
     steps = [(one.day - screened.start).days for one in found.adjustments if one.kind == "step"]
     stretches: list[range] = []
     for run in unbroken_runs(daily):
@@ -90,8 +90,9 @@ def daily_reports(screened: Series) -> DailyReports:
         unit=found.unit / scale,
         is_rate=screened.signal.is_rate,
         by_day=cadence == DAILY,
-        imported=by_day(screened.imported, cadence * scale),
-        log_sd=by_day(screened.log_sd, 1),
+        imported=imported,
+        log_sd=None if doubt is None or not doubt.any() else on_covered_days(screened, doubt, 0),
+        factor=None if found.factor is None else on_covered_days(screened, found.factor, 1),
         silent_zeros=(found.reported == 0) & ~closes,
     )
 
@@ -144,12 +145,17 @@ def _with_chance(
     reports: DailyReports, total: Floats, edges: Integers, observed: Flags
 ) -> tuple[Floats, Floats]:
     """Each total, raised off zero, and the variance of its log from counting and rounding."""
+    unit: Floats | float = reports.unit
+    if reports.factor is not None:
+        # The mean of the factors' inverses is what the block's cases were found with.
+        found = np.add.reduceat(1 / reports.factor[: edges[-1]], edges[:-1]) / np.diff(edges)
+        unit = unit / found[observed]
     if not reports.is_rate:
-        return total + 0.5, 1 / (total + 0.5)
+        return total + unit / 2, unit / (total + unit / 2)
     # Slowly changing values are all rounded the same way, so their errors add up.
     steps = np.diff(np.concatenate([[0], np.cumsum(reports.closes)])[edges])[observed]
-    total = np.maximum(total, steps / 4) + reports.unit / 2
-    return total, reports.unit / total + (steps / total) ** 2 / 12
+    total = np.maximum(total, steps / 4) + unit / 2
+    return total, unit / total + (steps / total) ** 2 / 12
 
 
 def _stray(log_mean: Floats, chance: Floats) -> Floats:
