@@ -39,7 +39,11 @@ class Nowcast:
         days = [(day - cut.start).days for day in self.dates]
         counts, log_sd = cut.counts.copy(), np.zeros(len(cut.counts))
         counts[days], log_sd[days] = self.median, self.log_sd
-        return replace(cut, counts=counts, log_sd=log_sd, incomplete_days=0, revisions=None)
+        # The tests are as incomplete as the positives among them.
+        grown = counts / np.where(cut.counts > 0, cut.counts, np.nan)
+        tests = None if cut.tests is None else cut.tests * np.where(counts == cut.counts, 1, grown)
+        whole = replace(cut, incomplete_days=0, revisions=None)
+        return replace(whole, counts=counts, tests=tests, log_sd=log_sd)
 
 
 QUANTILE_LEVELS: Floats = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])

@@ -53,6 +53,8 @@ class Signal:
     delay: int | None = None
     basis: Localised = field(default_factory=dict)
     whole: float | None = None
+    # If a series has tests, whether R follows its positives given those, or its plain counts.
+    given_tests: bool = True
 
 
 CASES = Signal()

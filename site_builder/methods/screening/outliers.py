@@ -5,8 +5,9 @@ import numpy as np
 from site_builder.methods.screening.reports import recorded, screening_of, set_aside
 from site_builder.model.series import DAILY, WEEK, Floats, Integers, Series
 
-# An odd value is off by this factor at least, and by that many standard deviations.
-ODD_FACTOR, ODD_SDS = 3.0, 4.0
+# An odd value is off by this many standard deviations, and at least by a factor. That of counts is
+# larger, since a smaller fall is mostly borne out.
+ODD_SDS, RATE_FACTOR, COUNT_FACTOR = 4.0, 3.0, 5.0
 # The reports that show a series' noise: at least, and at most for its newest value.
 FEWEST_REPORTS, RECENT_REPORTS = 6, 40
 # Reports that are further apart than this say too little of each other.
@@ -37,8 +38,9 @@ def _noise(logs: Floats) -> float:
     return float(np.median(np.diff(logs, 2) ** 2) / (6 * 0.455))
 
 
-def _limit(variance: Floats) -> Floats:
-    return np.maximum(np.log(ODD_FACTOR), ODD_SDS * np.sqrt(variance))
+def _limit(series: Series, variance: Floats) -> Floats:
+    factor = RATE_FACTOR if series.signal.is_rate else COUNT_FACTOR
+    return np.maximum(np.log(factor), ODD_SDS * np.sqrt(variance))
 
 
 def _spikes(series: Series) -> Integers:
@@ -48,7 +50,7 @@ def _spikes(series: Series) -> Integers:
     before, own, after = logs[:-2], logs[1:-1], logs[2:]
     beyond = np.maximum(own - np.maximum(before, after), np.minimum(before, after) - own)
     variance = np.maximum(chance[1:-1], np.minimum(chance[:-2], chance[2:])) + _noise(logs)
-    return days[1:-1][(beyond > _limit(variance)) & (days[2:] - days[:-2] <= 2 * FURTHEST)]
+    return days[1:-1][(beyond > _limit(series, variance)) & (days[2:] - days[:-2] <= 2 * FURTHEST)]
 
 
 def _odd_newest(series: Series) -> Integers:
@@ -68,12 +70,12 @@ def _odd_newest(series: Series) -> Integers:
     variance = (
         chance[-2] + min(chance[-1], chance[-2] * np.exp(max(low, 0) / 2)) + _noise(logs[:-1])
     )
-    odd = max(low, high if series.signal.is_rate else 0) > _limit(variance)
+    odd = max(low, high if series.signal.is_rate else 0) > _limit(series, variance)
     return days[-1:] if odd else days[:0]
 
 
 def _with_zero_noted(series: Series) -> Series:
-    """A newest week of zero among large ones was read as no report, which the reader should hear."""
+    """A newest week of zero among large ones was read as no report, and that is worth a note."""
     found, last = screening_of(series), len(series.counts) - 1
     if series.cadence == DAILY or last < WEEK or found.reported[last] != 0:
         return series

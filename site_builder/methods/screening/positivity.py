@@ -1,8 +1,6 @@
 """Positives given the tests, so that more testing alone is no growth.
 
-The tests that come out negative measure how much is tested, whatever the disease does. So each
-report is scaled to the negatives of the newest weeks, which makes it follow the odds of a positive
-test. Where more are tested only because more are ill, that leaves the counts as they are.
+Each report is scaled to the tests of the newest weeks, so that the counts follow the positivity.
 """
 
 from dataclasses import replace
@@ -23,15 +21,15 @@ FEWEST_TESTS = 10
 
 def given_tests(series: Series) -> Series:
     """The counts at today's amount of testing. A series without usable tests stays as it is."""
-    if series.tests is None or series.signal.is_rate:
+    if series.tests is None or series.signal.is_rate or not series.signal.given_tests:
         return series
     days = np.flatnonzero(~np.isnan(series.counts))
     known = _usable(series.counts, series.tests)[days]
-    if np.count_nonzero(known) < max(len(days[days >= days[known][:1].sum()]) / 2, 2):
+    # Tests may begin later than the counts, but must be there for most reports from then on.
+    if known.sum() < 2 or known[known.argmax() :].mean() < 0.5:
         return series
     spans = screening_of(series).covers[days]
-    negatives = (series.tests - series.counts)[days] + 0.5
-    effort = np.exp(np.interp(days, days[known], np.log(negatives[known] / spans[known])))
+    effort = np.exp(np.interp(days, days[known], np.log(series.tests[days][known] / spans[known])))
     weeks_ago = (days[known][-1] - days[known]) // WEEK
     today = np.median(
         [
@@ -39,9 +37,7 @@ def given_tests(series: Series) -> Series:
             for week in np.unique(weeks_ago)[:RECENT_WEEKS]
         ]
     )
-    # The chance in a day's negatives averages out over the week, where other doubts do not.
-    sd = np.where(known, np.sqrt(np.minimum(spans / WEEK, 1) / (effort * spans)), UNKNOWN_SD)
-    scaled = corrected(series, days, today / effort, sd)
+    scaled = corrected(series, days, today / effort, np.where(known, 0, UNKNOWN_SD))
     if series.cadence != DAILY:
         return scaled
     weekday = weekday_factors(daily_counts(scaled))
