@@ -66,11 +66,12 @@ def _odd_newest(series: Series) -> Integers:
     ahead = min((days[-1] - days[-2]) / (days[-2] - days[-3]), 2)
     expected = logs[-2] + np.array([0, ahead * (logs[-2] - logs[-3])])
     low, high = expected.min() - logs[-1], logs[-1] - expected.max()
-    # Chance is judged at the level that was expected, since a zero says nothing of its own.
-    variance = (
-        chance[-2] + min(chance[-1], chance[-2] * np.exp(max(low, 0) / 2)) + _noise(logs[:-1])
-    )
-    odd = max(low, high if series.signal.is_rate else 0) > _limit(series, variance)
+    beyond = max(low, high if series.signal.is_rate else 0)
+    if beyond <= 0:
+        return days[:0]
+    # A tiny value has much chance in it, but less than would explain its distance from the rest.
+    chance[-1] = min(chance[-1], chance[-2] * np.exp(max(low, 0) / 2))
+    odd = beyond > _limit(series, chance[-2:].sum() + _noise(logs[:-1]))
     return days[-1:] if odd else days[:0]
 
 
@@ -80,4 +81,4 @@ def _with_zero_noted(series: Series) -> Series:
     if series.cadence == DAILY or last < WEEK or found.reported[last] != 0:
         return series
     lone = not found.covers[last] and found.covers[last - WEEK]
-    return recorded(series, "outlier", [last] if lone else [])
+    return recorded(series, "outlier", np.array([last])) if lone else series

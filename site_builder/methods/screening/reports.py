@@ -1,8 +1,8 @@
 """Reads counts as reports: which days each one covers, and which ones to set aside."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, repeat
+from operator import attrgetter
 
 import numpy as np
 
@@ -73,21 +73,16 @@ def unbroken_runs(daily: Floats) -> list[Integers]:
     return [known[first:stop] for first, stop in pairwise([0, *cuts, len(known)]) if stop]
 
 
-def recorded(series: Series, kind: AdjustmentKind, days: Iterable[int]) -> Series:
+def recorded(series: Series, kind: AdjustmentKind, days: Integers) -> Series:
     """The series with an adjustment for its report of each of these days."""
-    found = screening_of(series)
-    added = [
-        Adjustment(
-            series.start + day * DAY,
-            kind,
-            float(found.reported[day]),
-            1 if kind == "step" else min(int(found.covers[day]) or series.cadence, day + 1),
-        )
-        for day in map(int, days)
-    ]
-    if not added:
+    if not days.size:
         return series
-    ordered = sorted([*found.adjustments, *added], key=lambda each: (each.day, each.kind))
+    found = screening_of(series)
+    spans = np.where(found.covers[days] > 0, found.covers[days], series.cadence)
+    spans = np.minimum(spans, 1 if kind == "step" else days + 1)
+    dates = (np.datetime64(series.start) + days).tolist()
+    added = map(Adjustment, dates, repeat(kind), found.reported[days].tolist(), spans.tolist())
+    ordered = sorted([*found.adjustments, *added], key=attrgetter("day", "kind"))
     return replace(series, screening=replace(found, adjustments=tuple(ordered)))
 
 
@@ -138,6 +133,8 @@ def with_steps(series: Series) -> Series:
         earlier, later = values[:-1], values[1:]
         jumps = np.maximum(earlier, later) > STEP_FACTOR * np.minimum(earlier, later)
         at = np.flatnonzero(jumps & (earlier >= STEP_CASES * max(found.unit, found.step))) + 1
+        if not at.size:
+            continue
         before, after = np.split(around(values, range(-WEEK, WEEK))[:, at], 2)
         lowest = before.min(axis=0)
         steps = after.min(axis=0) > STEP_FACTOR * before.max(axis=0)
