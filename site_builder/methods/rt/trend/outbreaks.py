@@ -3,16 +3,19 @@
 A day's cases have the mean μ = R Λ. log R takes random steps and has a slope that wanders and
 fades. Around a first fit the counts are read as Gaussian observations of it (Laplace's
 approximation), so that one Kalman smoother serves all episodes and models. Its axes run
-(day, episode, model), and time is in generations.
+(day, episode, model), and time is in generations. One more model has R turn once from one level
+to another, as it does when an outbreak is brought under control.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
+from scipy.special import expit, logsumexp, softmax
 
-from site_builder.methods.rt.core import infectiousness, window_sum
+from site_builder.methods.rt.core import infectiousness, mixture, window_sum
 from site_builder.methods.rt.trend.weeks import DailyReports
 from site_builder.model.day_arrays import carried_forward
 from site_builder.model.disease import moments
@@ -34,25 +37,32 @@ MOSTLY_DAILY = 0.7
 FEWEST_GENERATIONS = 3
 
 # The sd of log R's steps over a generation, and of its slope.
-PACES = ((0.08, 0.05), (0.15, 0.28), (0.42, 0.28))
+PACES = ((0.08, 0.05), (0.1, 0.22), (0.4, 0.35))
 SLOPE_MEMORY = 1.5
 # φ and ν in Var I = φ μ + ν² μ².
 NOISES = ((1, 0.01), (1.8, 0.02), (3.5, 0.03), (1.5, 0.2), (7, 0.3), (20, 0.7))
 FIRST_LOG_R, FIRST_SD = 0.5, 0.6
 MODELS = np.array([(*pace, *noise) for pace, noise in product(PACES, NOISES)])
+# A turn moves log R from one level to another along a logistic curve, on top of the first pace:
+# its prior odds against one pace, the mean and sd of its size, and its widths in generations.
+TURN_ODDS, TURN_SIZE, TURN_SD, TURN_WIDTHS = 3.0, -0.7, 0.8, (0.1, 0.35, 1.0)
+# No real turn follows that curve exactly.
+MISFIT_SD = 0.06
 # The first fit.
 PILOT = np.array([(0.25, 0.3, 2.5, 0.2)])
 
 # The growth per generation of the unseen cases that may have come before an episode.
 UNSEEN_GROWTH = np.array([-0.5, 0, 0.5, 1, 2, 3])
 # By how much, in log-likelihood, such cases must explain the first days better than none do.
-UNSEEN_EVIDENCE = 2.0
+UNSEEN_EVIDENCE = 3.0
 # A day with more cases than this multiple of Λ has them from elsewhere.
 HIGHEST_R = 50
 # A weekday pattern counts by how far it exceeds this multiple of what chance would show.
 WEEKDAY_EVIDENCE = 3.0
-# Bounds the memory: episodes × days in one pass.
-PASS_SIZE = 20_000
+# Stands for the infinite variance of a day that is not observed.
+UNSEEN_VARIANCE = 1e9
+# Bounds the memory: episodes × days × days in one pass.
+PASS_SIZE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -148,7 +158,59 @@ def fit_log_r(
         weights /= weights.sum(axis=1, keepdims=True)
         mean = np.vecdot(means, weights)
         guess = np.clip(mean, guess - 2, guess + 1)
-    return mean.T, np.vecdot(variances + (means - mean[..., None]) ** 2, weights).T
+    variance = np.vecdot(variances + (means - mean[..., None]) ** 2, weights)
+    # Turns are weighed under the noise that suits each episode best, and the first pace.
+    by_pace = evidence.reshape(len(cases), len(PACES), len(NOISES))
+    episode, calm = np.arange(len(cases)), logsumexp(by_pace, axis=1).argmax(axis=1)
+    own_noise = np.where(seen, noise[:, episode, calm].T, UNSEEN_VARIANCE)
+    log_odds, shift, spread = _turn(observed.T, own_noise, generation)
+    log_odds += by_pace[episode, 0, calm] - logsumexp(by_pace[episode, :, calm], axis=1)
+    turned = np.array([means[:, episode, calm].T + shift, variances[:, episode, calm].T + spread])
+    mean, sd = mixture(np.array([mean.T, variance.T]), turned, expit(log_odds)[:, None])
+    return mean, sd**2
+
+
+def _turn(observed: Floats, noise: Floats, generation: float) -> tuple[Floats, Floats, Floats]:
+    """The log odds of a turn against the first pace alone, and what it adds to each day's mean
+    and variance of log R. Its size is integrated out for each day and width."""
+    covariance, curves, centres, spacings = _turn_model(observed.shape[1], generation)
+    days = np.arange(len(covariance))
+    total = np.repeat(covariance[None], len(noise), axis=0)
+    total[:, days, days] += noise
+    weighted = np.linalg.inv(total) @ curves
+    told = np.einsum("edk,dk->ek", weighted, curves)
+    score = np.einsum("edk,ed->ek", weighted, observed - FIRST_LOG_R) + TURN_SIZE / TURN_SD**2
+    variance = 1 / (told + TURN_SD**-2)
+    size = score * variance
+    factors = (score * size + np.log(variance / TURN_SD**2) - (TURN_SIZE / TURN_SD) ** 2) / 2
+    # A turn is as likely on any day up to the last one observed, so that padding changes nothing.
+    last = (days * (noise < UNSEEN_VARIANCE)).max(axis=1, keepdims=True)
+    prior = spacings * (centres <= np.maximum(last, generation)) + 1e-300
+    factors += np.log(prior / prior.sum(axis=1, keepdims=True))
+    weights, missed = softmax(factors, axis=1), weighted * noise[..., None]
+    shift = np.einsum("edk,ek->ed", missed, weights * size)
+    square = np.einsum("edk,edk,ek->ed", missed, missed, weights * (size**2 + variance))
+    return logsumexp(factors, axis=1) + np.log(TURN_ODDS), shift, square - shift**2 + MISFIT_SD**2
+
+
+@lru_cache(maxsize=4)
+def _turn_model(length: int, generation: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """The covariance of log R at the first pace; and for each turn its curve at size 1, its middle
+    day, and the days that it stands for."""
+    days, (step, slope) = np.arange(length), PACES[0]
+    slopes = np.exp(-np.abs(days[:, None] - days) / (SLOPE_MEMORY * generation))
+    earlier = np.tri(length, k=-1)
+    covariance = FIRST_SD**2 + step**2 / generation * np.minimum.outer(days, days)
+    covariance += (slope / generation) ** 2 * earlier @ slopes @ earlier.T
+    centres, widths, spacings = np.array(
+        [
+            (centre, width, spacing)
+            for width in generation * np.array(TURN_WIDTHS)
+            for spacing in [max(width, 1)]
+            for centre in np.arange(generation, max(length, generation + 1), spacing)
+        ]
+    ).T
+    return covariance, expit((days[:, None] - centres) / widths), centres, spacings
 
 
 def _nearby(values: Floats, generation: float) -> Floats:
@@ -201,7 +263,7 @@ def outbreak_log_r(
     # Episodes of like length go together, so that little is padded.
     order = sorted(found, key=lambda each: -len(each.days))
     while order:
-        size = max(PASS_SIZE // len(order[0].days), 1)
+        size = max(PASS_SIZE // len(order[0].days) ** 2, 1)
         chosen, order = order[:size], order[size:]
         values = np.stack(_log_r(chosen, regions, generation_interval), axis=1)
         fitted |= {each: own[:, : len(each.days)] for each, own in zip(chosen, values, strict=True)}
