@@ -75,16 +75,13 @@ def holidays(name: str, series: Sequence[Series], since: date, until: date) -> N
             screened = screen(known)
             with_calendar = chances_of_growth([screened[index] for index in outcomes])
             without = chances_of_growth([replace(known[i], holidays=None) for i in outcomes])
-            kind = (
-                "Christmas"
-                if (day - 14 * DAY).month == 12 and day.day not in range(15, 23)
-                else "other"
-            )
+            christmas = not date(day.year, 1, 14) < day < date(day.year, 12, 23)
+            kind = "Christmas" if christmas else "other"
             rows[kind] += zip(without, with_calendar, outcomes.values(), strict=True)
     for kind, found in sorted(rows.items()):
         without, with_calendar, rose = np.array(found).T
         print(
-            f"{name:26} {kind:9} {len(rose):5} {scores(without, rose)} {scores(with_calendar, rose)}"
+            f"{name:26} {kind:9} {len(rose):5}", scores(without, rose), scores(with_calendar, rose)
         )
 
 
@@ -127,8 +124,8 @@ def outliers(name: str, series: Sequence[Series], since: date, until: date) -> N
         for one in screen([replace(one, tests=None) for one in recent if one.cadence == WEEK]):
             if any(each.day == day and each.kind == "outlier" for each in one.adjustments):
                 weeks = weeks_around(whole[one.region].counts, one, day)[2:5]
-                before, odd, after = np.log(weeks.clip(0) + np.nanmax(weeks) / 1000)
-                if one.reported[-1] and np.isfinite(before + after):
+                if (weeks > 0).all():
+                    before, odd, after = np.log(weeks)
                     confirmed.append(abs(after - odd) < abs(after - before))
     print(f"{name:26} {judged:6} weeks, {len(confirmed):4} set aside, {sum(confirmed):4} confirmed")
 

@@ -53,7 +53,7 @@ class Depth:
 
 
 def checked_calendar(code: str) -> str:
-    """The code as the calendars spell it, such as `DE-BY`."""
+    """A user's code as the calendars spell it, such as `DE-BY`."""
     import holidays
 
     country, _, part = spelled = code.strip().upper().partition("-")
@@ -87,7 +87,10 @@ def days_off(code: str, first: date, days: int) -> Flags:
 
 
 def closure(code: str, first: date, days: int) -> Floats:
-    """How far practices and offices are closed on each of the `days` from `first`, from 0 to 1."""
+    """How far practices and offices are closed on each of the `days` from `first`, from 0 to 1.
+
+    A state without a calendar of its own has its country's, and a country without one has zeros.
+    """
     last = first + max(days - 1, 0) * DAY
     years = np.concatenate([_closure_in(code, year) for year in range(first.year, last.year + 1)])
     return years[first.timetuple().tm_yday - 1 :][:days]
@@ -97,7 +100,7 @@ def with_holidays(series: Sequence[Series]) -> list[Series]:
     """The series with the reports around holidays lifted by their usual dip, and trusted less."""
     fellows = defaultdict(list)
     for index, one in enumerate(series):
-        if one.holidays and len(one.counts):
+        if one.holidays and len(one.counts) and nearest_calendar(one.holidays):
             fellows[one.key._replace(place=""), _prior(one)].append(index)
     result = list(series)
     for (_, prior), indices in fellows.items():
@@ -143,7 +146,9 @@ def ends_in_new_year_dip(series: Sequence[Series]) -> bool:
 def _closure_in(code: str, year: int) -> Floats:
     import holidays
 
-    country, _, part = checked_calendar(code).partition("-")
+    if (nearest := nearest_calendar(code)) is None:
+        return np.zeros((date(year + 1, 1, 1) - date(year, 1, 1)).days)
+    country, _, part = nearest.partition("-")
     calendar = holidays.country_holidays(country, part or None, range(year - 1, year + 2))
     first = date(year - 1, 12, 1)
     length = (date(year + 1, 2, 1) - first).days

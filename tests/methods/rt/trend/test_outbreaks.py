@@ -34,7 +34,7 @@ def test_simulated_outbreaks_are_followed_with_an_interval_that_holds(panel, int
     truth = panel_of(panel(*(run.r for run in runs))).counts
     scored = np.isfinite(truth + found.r)
     assert scored.sum() > 0.97 * np.isfinite(truth).sum()
-    assert np.abs(np.log(found.r / truth))[scored].mean() < 0.18
+    assert np.abs(np.log(found.r / truth))[scored].mean() < 0.15
     assert ((found.lower < truth) & (truth < found.upper))[scored].mean() > 0.9
 
 

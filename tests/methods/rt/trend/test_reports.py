@@ -78,7 +78,7 @@ def test_ordinary_weekly_totals_are_no_adjustments(curve):
 
 def test_a_token_week_is_recorded(curve):
     found = curve([700] * 8 + [1] + [700] * 4, weekly=True)
-    assert adjusted(found) == [(62, "token", 1, 1)]
+    assert adjusted(found) == [(62, "token", 1, 7)]
 
 
 def test_the_peak_of_a_steep_wave_is_no_backlog(curve):
