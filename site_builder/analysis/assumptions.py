@@ -16,6 +16,7 @@ from site_builder.config.diseases import DatedBy, default_disease, disease_named
 from site_builder.methods.forecast.registry import DEFAULT_MODEL, MAX_WEEKS, MODELS
 from site_builder.methods.rt.registry import DEFAULT_METHOD, METHODS
 from site_builder.methods.rt.run import MethodChoices
+from site_builder.methods.screening.holidays import checked_calendar
 from site_builder.model.disease import LONGEST_GENERATION_INTERVAL, Disease, discretise, moments
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import CASES, Floats, Signal
@@ -130,6 +131,7 @@ def assume(
         raise MonitorError("--serial-interval and --profile each describe the interval; give one")
     if dated_by is not None:
         require_known("--dated-by", dated_by, get_args(DatedBy))
+    holidays = None if holidays is None else checked_calendar(holidays)
     known = disease_named(default_disease() if disease is None else disease)
     used = _overlaid(known, serial_interval, profile)
     return Assumptions(used, disease is not None, used is not known, dated_by, holidays)

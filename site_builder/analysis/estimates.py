@@ -13,6 +13,7 @@ from site_builder.methods.levels import level_scale, season_so_far
 from site_builder.methods.rt.core import window_sum
 from site_builder.methods.rt.pooling import chain_linked
 from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
+from site_builder.methods.screening import as_reported
 from site_builder.model.day_arrays import placed
 from site_builder.model.level import Level, LevelScale, NoLevel, SeasonSoFar
 from site_builder.model.results import Forecast, Nowcast, Reason
@@ -128,7 +129,8 @@ def world_r(world: Series, countries: Sequence[Series], choices: MethodChoices) 
     if len(world.counts):
         linked = chain_linked([one.complete() for one in countries])
         first = min(one.start for one in countries)
-        world = replace(world, counts=placed(linked, first, world.start, len(world.counts)))
+        counts = placed(linked, first, world.start, len(world.counts))
+        world = replace(as_reported(world), counts=counts)
     # The adjustments would describe the linked series, which nobody reported.
     return replace(run_method("trend", [world], choices)[0], adjustments=())
 

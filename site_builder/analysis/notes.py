@@ -14,11 +14,14 @@ from site_builder.ingest.tables import TableFacts
 from site_builder.ingest.tables.faults import listed
 from site_builder.methods.forecast.registry import ITWW, LEARNED
 from site_builder.methods.rt.registry import METHODS
+from site_builder.methods.screening import reporting_ahead
+from site_builder.methods.screening.holidays import ends_in_new_year_dip
 from site_builder.methods.screening.plausibility import held_back_note
+from site_builder.methods.screening.positivity import follows_tests
 from site_builder.model.day_arrays import last_true
 from site_builder.model.errors import Note
 from site_builder.model.results import Forecast, Reason, unconfirmed_backlogs
-from site_builder.model.series import DAILY, DAY, SeriesKey
+from site_builder.model.series import DAILY, DAY, WEEK, Series, SeriesKey
 
 # What a date column's name says of its dates, in English, German and the Romance languages.
 DATING_WORDS = {
@@ -27,6 +30,8 @@ DATING_WORDS = {
 }
 # An estimate that stops this long before the counts do needs a word.
 EARLY_END_DAYS = 14
+# A holiday or an odd value weighs on the newest estimate for about so many days.
+RECENT_DAYS = 2 * WEEK
 NEEDS_DAILY = "; it needs daily counts, and trend does not"
 REASONS = {
     Reason.TOO_FEW_CASES: "too few cases",
@@ -66,7 +71,7 @@ def on_result(
         yield from _on_sinking_end(result, request.method)
     if Step.FORECAST in request.steps:
         yield from _on_forecasts(result, names, assumptions, request)
-    yield from _on_backlogs(result, names)
+    yield from _on_screening(result, names, request)
 
 
 def seeming_dating(facts: TableFacts, assumed: Assumptions) -> str | None:
@@ -236,6 +241,44 @@ def _on_forecasts(
     if request.reference_date:
         known, own = list(result.known.values()), [made[k] for k in result.known if k in made]
         yield from hub.notes_on_round(known, own, request.reference_date, request.weeks)
+
+
+def _on_screening(result: Result, names: Names, request: Request) -> Iterator[Note]:
+    known = {key: one for key, one in result.known.items() if one.screening and len(one.counts)}
+    if not known:
+        if any(one.holidays or one.tests is not None for one in result.known.values()):
+            text = "takes the counts as reported; trend allows for holidays and tests"
+            yield Note(f"{request.method} {text}.")
+        return
+    weeks = request.weeks_needed if Step.FORECAST in request.steps else 0
+    texts = ((names[key], text) for key, one in known.items() for text in _corrections(one, weeks))
+    for text, own in _by_text(texts).items():
+        yield Note(f"{text}." if len(own) == len(known) else f"{listed(own)}: {text}.")
+    if ends_in_new_year_dip(list(known.values())):
+        yield Note(
+            "the table ends in a dip round New Year, when fewer cases are reported, and that may "
+            "feign a fall; --holidays CODE, such as DE or US, allows for it."
+        )
+    yield from _on_backlogs(result, names)
+
+
+def _corrections(known: Series, weeks_forecast: int) -> Iterator[str]:
+    """In words that places can share, so that a table of many gets few notes."""
+    recent = known.since(known.end - (RECENT_DAYS - 1) * DAY).adjustments
+    if holidays := [each for each in recent if each.kind == "holiday"]:
+        yield (
+            f"the reports up to {holidays[-1].day} include holidays ({known.holidays}), so they "
+            "are raised by the usual dip and trusted less"
+        )
+    if (reporting_ahead(known, weeks_forecast)[0] < 0.97).any():
+        yield f"holidays ({known.holidays}) will lower the reports in some weeks of the forecast"
+    for each in recent:
+        if each.kind == "outlier":
+            newest = np.isnan(known.since(each.day).counts).all()
+            until = ", until the next report bears it out" if newest else ""
+            yield f"the value of {each.day} is far from those beside it, and is set aside{until}"
+    if known.tests is not None and not follows_tests(known):
+        yield "the tests are not used: that takes counts, with more tests than positives in most"
 
 
 def _on_backlogs(result: Result, names: Names) -> Iterator[Note]:

@@ -19,14 +19,21 @@ UNKNOWN_SD = 0.2
 FEWEST_TESTS = 10
 
 
+def follows_tests(series: Series) -> bool:
+    """Tests may begin later than the counts, but must be there for most reports from then on."""
+    if series.tests is None or series.signal.is_rate or not series.signal.given_tests:
+        return False
+    known = _usable(series.reported, series.tests)[(series.reported > 0) | (series.tests > 0)]
+    return bool(known.sum() >= 2 and known[known.argmax() :].mean() >= 0.5)
+
+
 def given_tests(series: Series) -> Series:
     """The counts at today's amount of testing. A series without usable tests stays as it is."""
-    if series.tests is None or series.signal.is_rate or not series.signal.given_tests:
+    if series.tests is None or not follows_tests(series):
         return series
     days = np.flatnonzero(~np.isnan(series.counts))
     known = _usable(series.counts, series.tests)[days]
-    # Tests may begin later than the counts, but must be there for most reports from then on.
-    if known.sum() < 2 or known[known.argmax() :].mean() < 0.5:
+    if not known.any():
         return series
     spans = screening_of(series).covers[days]
     effort = np.exp(np.interp(days, days[known], np.log(series.tests[days][known] / spans[known])))
