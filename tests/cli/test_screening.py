@@ -20,7 +20,8 @@ def run(tmp_path, capfd):
         )
         failed = main([command, str(tmp_path / "t.csv"), *flags])
         out, notes = capfd.readouterr()
-        return None if failed else pd.read_csv(io.StringIO(out)).iloc[-1], " ".join(notes.split())
+        rows = [] if failed else list(pd.read_csv(io.StringIO(out)).itertuples())
+        return rows[-1] if rows else None, " ".join(notes.split())
 
     return call
 

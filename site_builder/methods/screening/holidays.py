@@ -83,7 +83,7 @@ def nearest_calendar(place: str) -> str | None:
 
 def days_off(code: str, first: date, days: int) -> Flags:
     """Which of the `days` from `first` are public holidays that fall on a working day."""
-    return closure(code, first, days) == 1
+    return np.asarray(closure(code, first, days) == 1)
 
 
 def closure(code: str, first: date, days: int) -> Floats:
