@@ -48,6 +48,7 @@ MODELS = np.array([(*pace, *noise) for pace, noise in product(PACES, NOISES)])
 TURN_ODDS, TURN_SIZE, TURN_SD, TURN_WIDTHS = 3.0, -0.7, 0.8, (0.1, 0.35, 1.0)
 # No real turn follows that curve exactly.
 MISFIT_SD = 0.06
+BINS_A_GENERATION = 2.7
 # The first fit.
 PILOT = np.array([(0.25, 0.3, 2.5, 0.2)])
 
@@ -59,10 +60,10 @@ UNSEEN_EVIDENCE = 3.0
 HIGHEST_R = 50
 # A weekday pattern counts by how far it exceeds this multiple of what chance would show.
 WEEKDAY_EVIDENCE = 3.0
-# Stands for the infinite variance of a day that is not observed.
+# Stands for the infinite variance of a bin that is not observed.
 UNSEEN_VARIANCE = 1e9
-# Bounds the memory: episodes × days × days in one pass.
-PASS_SIZE = 1_000_000
+# Bounds the memory: episodes × days in one pass.
+PASS_SIZE = 20_000
 
 
 @dataclass(frozen=True)
@@ -162,35 +163,47 @@ def fit_log_r(
     # Turns are weighed under the noise that suits each episode best, and the first pace.
     by_pace = evidence.reshape(len(cases), len(PACES), len(NOISES))
     episode, calm = np.arange(len(cases)), logsumexp(by_pace, axis=1).argmax(axis=1)
-    own_noise = np.where(seen, noise[:, episode, calm].T, UNSEEN_VARIANCE)
-    log_odds, shift, spread = _turn(observed.T, own_noise, generation)
+    log_odds, shift, spread = _turn(observed.T, seen / noise[:, episode, calm].T, generation)
     log_odds += by_pace[episode, 0, calm] - logsumexp(by_pace[episode, :, calm], axis=1)
     turned = np.array([means[:, episode, calm].T + shift, variances[:, episode, calm].T + spread])
     mean, sd = mixture(np.array([mean.T, variance.T]), turned, expit(log_odds)[:, None])
     return mean, sd**2
 
 
-def _turn(observed: Floats, noise: Floats, generation: float) -> tuple[Floats, Floats, Floats]:
+def _turn(observed: Floats, weight: Floats, generation: float) -> tuple[Floats, Floats, Floats]:
     """The log odds of a turn against the first pace alone, and what it adds to each day's mean
-    and variance of log R. Its size is integrated out for each day and width."""
-    covariance, curves, centres, spacings = _turn_model(observed.shape[1], generation)
-    days = np.arange(len(covariance))
+    and variance of log R. Its size is integrated out for each middle day and width.
+
+    `weight` is the precision of each day. The work grows with the cube of the days, so those of a
+    slow disease are pooled into bins.
+    """
+    length, size = observed.shape[1], max(int(generation / BINS_A_GENERATION), 1)
+    firsts = np.arange(0, length, size)
+    noise = 1 / np.maximum(np.add.reduceat(weight, firsts, axis=1), 1 / UNSEEN_VARIANCE)
+    above = np.add.reduceat(weight * (observed - FIRST_LOG_R), firsts, axis=1) * noise
+    covariance, curves, centres, spacings = _turn_model(len(firsts), generation / size)
+    bins = np.arange(len(firsts))
     total = np.repeat(covariance[None], len(noise), axis=0)
-    total[:, days, days] += noise
+    total[:, bins, bins] += noise
     weighted = np.linalg.inv(total) @ curves
     told = np.einsum("edk,dk->ek", weighted, curves)
-    score = np.einsum("edk,ed->ek", weighted, observed - FIRST_LOG_R) + TURN_SIZE / TURN_SD**2
+    score = np.einsum("edk,ed->ek", weighted, above) + TURN_SIZE / TURN_SD**2
     variance = 1 / (told + TURN_SD**-2)
-    size = score * variance
-    factors = (score * size + np.log(variance / TURN_SD**2) - (TURN_SIZE / TURN_SD) ** 2) / 2
+    mean = score * variance
+    factors = (score * mean + np.log(variance / TURN_SD**2) - (TURN_SIZE / TURN_SD) ** 2) / 2
     # A turn is as likely on any day up to the last one observed, so that padding changes nothing.
-    last = (days * (noise < UNSEEN_VARIANCE)).max(axis=1, keepdims=True)
-    prior = spacings * (centres <= np.maximum(last, generation)) + 1e-300
+    last = (bins * (noise < UNSEEN_VARIANCE / 2)).max(axis=1, keepdims=True)
+    prior = spacings * (centres <= np.maximum(last, generation / size)) + 1e-300
     factors += np.log(prior / prior.sum(axis=1, keepdims=True))
     weights, missed = softmax(factors, axis=1), weighted * noise[..., None]
-    shift = np.einsum("edk,ek->ed", missed, weights * size)
-    square = np.einsum("edk,edk,ek->ed", missed, missed, weights * (size**2 + variance))
-    return logsumexp(factors, axis=1) + np.log(TURN_ODDS), shift, square - shift**2 + MISFIT_SD**2
+    shift = np.einsum("edk,ek->ed", missed, weights * mean)
+    square = np.einsum("edk,edk,ek->ed", missed, missed, weights * (mean**2 + variance))
+    middles = firsts + (size - 1) / 2
+    shift, spread = (
+        np.array([np.interp(np.arange(length), middles, row) for row in rows])
+        for rows in (shift, square - shift**2 + MISFIT_SD**2)
+    )
+    return logsumexp(factors, axis=1) + np.log(TURN_ODDS), shift, spread
 
 
 @lru_cache(maxsize=4)
@@ -263,7 +276,7 @@ def outbreak_log_r(
     # Episodes of like length go together, so that little is padded.
     order = sorted(found, key=lambda each: -len(each.days))
     while order:
-        size = max(PASS_SIZE // len(order[0].days) ** 2, 1)
+        size = max(PASS_SIZE // len(order[0].days), 1)
         chosen, order = order[:size], order[size:]
         values = np.stack(_log_r(chosen, regions, generation_interval), axis=1)
         fitted |= {each: own[:, : len(each.days)] for each, own in zip(chosen, values, strict=True)}
