@@ -1,28 +1,36 @@
 """Times the site's builds beside those of an earlier commit, for docs/performance.md.
 
 python benchmarks/builds.py DOWNLOADS [--as-of DATE] [--baseline COMMIT]
+python benchmarks/builds.py DOWNLOADS --years 10 [--baseline none]
 python benchmarks/builds.py --example
 
 DOWNLOADS is a full download cache, which is only read. Run it on an otherwise idle machine.
 """
 
 import argparse
+import csv
+import gzip
 import hashlib
 import io
 import json
 import shutil
+import re
 import subprocess
+import sys
 import tarfile
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from processes import CHECKOUT, STARTED, Cost, cost_of_build
 
-RELEASE = "e18271e"
+RELEASE = "1ce85f6"
+# How far the publishers' live files reached when their sizes were last seen.
+LIVE_UNTIL = datetime(2026, 12, 31, tzinfo=UTC)
 # The source that has a new week on the usual night. Each line of its file begins with the week.
 WEEKLY_SOURCE, WEEKLY_FILE = "rki-influenza", "IfSG_Influenzafaelle.tsv"
 
@@ -72,13 +80,58 @@ def measure(machine: Machine, downloads: Path | None) -> Figures:
     figures = {
         **_rows("Cold", cold),
         **_rows("Unchanged, best of three", min(again, key=lambda cost: cost.seconds)),
-        "Size of the site": (sum(path.stat().st_size for path in machine.files()) / 1e6, "MB"),
-        "Files of the site": (len(digests), ""),
+        **_contents(machine),
     }
     if downloads:
         other = replace(machine, folder=machine.folder / "night").with_downloads(downloads)
         figures |= usual_night(other, _newest_week(machine.site), digests)
     return figures
+
+
+def years_on(machine: Machine, years: int) -> Figures:
+    """One cold build, with the sources stretched to the live files' length and so many years."""
+    now = LIVE_UNTIL.replace(year=LIVE_UNTIL.year + years)
+    command = sys.executable, Path(__file__).with_name("stretched.py"), now.date()
+    flags = *machine.flags, "--data", machine.downloads
+    cost = cost_of_build(
+        machine.folder, machine.site, *flags, code=machine.code, now=now, command=command
+    )
+    sizes: Counter[str] = Counter()
+    for path in machine.files():
+        sizes[path.suffix] += path.stat().st_size
+    kinds = (".csv", ".json", ".parquet", ".html", ".png", ".svg")
+    by_kind = {f"Size of all {kind}": (sizes[kind] / 1e6, "MB") for kind in kinds}
+    return _rows(f"Cold, at the end of {now.year}", cost) | _contents(machine) | by_kind
+
+
+def _contents(machine: Machine) -> Figures:
+    files = machine.files()
+    tables = (machine.site / "data" / name for name in ("headlines.csv", "groups.csv"))
+    rows = (
+        row
+        for path in filter(Path.exists, tables)
+        for row in csv.DictReader(path.read_text("utf-8").splitlines())
+    )
+    pages = sorted((path for path in files if path.suffix == ".html"), key=_size)
+    return {
+        "Size of the site": (sum(map(_size, files)) / 1e6, "MB"),
+        "Files of the site": (len(files), ""),
+        "Current answers, by disease, place and age": (sum(bool(row["r"]) for row in rows), ""),
+        "Heaviest page with its styles, gzipped": (max(map(_weight, pages[-50:])) / 1e3, "kB"),
+    }
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size
+
+
+def _weight(page: Path) -> int:
+    """What scripts fetch besides is measured by tests/browser/test_first_load.py."""
+    loads = re.findall(
+        r'<(?:link rel="stylesheet" href|script src)="([^"]+)', page.read_text("utf-8")
+    )
+    files = page, *(page.parent / name for name in loads)
+    return sum(len(gzip.compress(path.read_bytes(), 6)) for path in files)
 
 
 def usual_night(machine: Machine, week: str, cold: dict[Path, bytes]) -> Figures:
@@ -127,12 +180,16 @@ def unpacked(commit: str, folder: Path) -> Path:
     return folder
 
 
-def table(ours: Figures, theirs: Figures, baseline: str) -> Iterator[str]:
-    yield from (f"| Figure | This checkout | {baseline} | Ratio |", "|---|---|---|---|")
+def table(figures: dict[str, Figures]) -> Iterator[str]:
+    """A column for each version, and with two of them their ratio."""
+    ours, *baselines = figures.values()
+    headings = ["Figure", *figures, *["Ratio"] * len(baselines)]
+    yield from (f"| {' | '.join(headings)} |", "|---" * len(headings) + "|")
     for what, (new, unit) in ours.items():
-        old = theirs[what][0]
-        shown = (f"{each:,.{int(unit == 's')}f} {unit}".strip() for each in (new, old))
-        yield f"| {what} | {' | '.join(shown)} | {f'{new / old:.2f}' if old else ''} |"
+        old = [each[what][0] for each in baselines]
+        shown = (f"{each:,.{int(unit == 's')}f} {unit}".strip() for each in (new, *old))
+        ratios = (f"{new / each:.2f}" if each else "" for each in old)
+        yield f"| {' | '.join([what, *shown, *ratios])} |"
 
 
 def main() -> None:
@@ -141,21 +198,34 @@ def main() -> None:
     data.add_argument("downloads", nargs="?", type=Path)
     data.add_argument("--example", action="store_true", help="it has no usual night")
     parser.add_argument("--as-of", metavar="DATE")
-    parser.add_argument("--baseline", metavar="COMMIT", default=RELEASE)
+    parser.add_argument("--baseline", metavar="COMMIT", default=RELEASE, help="or none")
+    parser.add_argument("--years", type=int, help="only the size, so long after the live files")
     given = parser.parse_args()
     if given.downloads and not (given.downloads / WEEKLY_FILE).is_file():
         parser.error(f"{given.downloads} lacks files; fill it with rt-monitor build --data")
+    if given.years is not None and (given.example or given.as_of):
+        parser.error("--years stretches the whole of DOWNLOADS, and takes no --example or --as-of")
     flags = ["--example" if given.example else "--offline"]
     flags += [f"--as-of={given.as_of}"] if given.as_of else []
-    figures = []
+    figures, addresses = {}, []
     with tempfile.TemporaryDirectory() as scratch:
-        for code in (CHECKOUT, unpacked(given.baseline, Path(scratch, "baseline"))):
+        codes = {"This checkout": CHECKOUT}
+        if given.baseline != "none":
+            codes[given.baseline] = unpacked(given.baseline, Path(scratch, "baseline"))
+        for name, code in codes.items():
             machine = Machine(code, Path(scratch, "machine"), tuple(flags))
             if given.downloads:
                 machine.with_downloads(given.downloads)
-            figures.append(measure(machine, given.downloads))
+            if given.years is None:
+                figures[name] = measure(machine, given.downloads)
+            else:
+                figures[name] = years_on(machine, given.years)
+            addresses.append({path.relative_to(machine.site) for path in machine.files()})
             shutil.rmtree(machine.folder)
-    print(*table(figures[0], figures[1], given.baseline), sep="\n")
+    print(*table(figures), sep="\n")
+    for theirs in addresses[1:]:
+        lost = sorted(theirs - addresses[0])
+        print(f"\nAddresses of {given.baseline} that are lost: {len(lost)}", *lost[:50], sep="\n")
 
 
 if __name__ == "__main__":

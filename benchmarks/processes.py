@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -36,12 +37,17 @@ def seconds_of(*words: object, repeats: int = 3) -> float:
 
 
 def cost_of_build(
-    cache: Path, output: Path, *flags: object, code: Path = CHECKOUT, now: datetime = STARTED
+    cache: Path,
+    output: Path,
+    *flags: object,
+    code: Path = CHECKOUT,
+    now: datetime = STARTED,
+    command: Sequence[object] = (COMMAND,),
 ) -> Cost:
     """Runs the program in `code`. The memory is the highest sum over the build and its workers."""
     fixed = {"RT_MONITOR_CACHE": str(cache), "SOURCE_DATE_EPOCH": str(int(now.timestamp()))}
     environment = os.environ | fixed | {"PYTHONPATH": str(code)}
-    words = [str(word) for word in (COMMAND, "build", "--config", os.devnull, "--output", output)]
+    words = [str(word) for word in (*command, "build", "--config", os.devnull, "--output", output)]
     start, used, peak = time.perf_counter(), _processor_seconds(), 0
     with tempfile.TemporaryFile() as log:
         build = psutil.Popen([*words, *map(str, flags)], env=environment, stderr=log)
