@@ -13,8 +13,8 @@ import gzip
 import hashlib
 import io
 import json
-import shutil
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
