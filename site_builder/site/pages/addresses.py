@@ -37,6 +37,8 @@ class Addresses:
         return f"{disease}/" if self.has_front else self.folder(disease)
 
     def region(self, summary: DiseaseInPlace) -> str:
+        if not has_region_pages(summary.place):
+            return place_page(summary.slug)
         own = FEATURES.folders.get(summary.place.code) if summary.place.kind == "country" else None
         return f"{self.folder(summary.disease)}{own}/" if own else self.regular(summary)
 
@@ -49,7 +51,21 @@ class Addresses:
 
 
 def has_place_page(place: Place) -> bool:
-    return place.kind in ("country", "state")
+    return place.kind in ("country", "state") or is_local(place)
+
+
+def is_local(place: Place) -> bool:
+    """There are too many of these to give each a feed, a badge and pictures to pass on."""
+    return place.kind in ("district", "area")
+
+
+def has_shared_files(place: Place) -> bool:
+    return has_place_page(place) and not is_local(place)
+
+
+def has_region_pages(place: Place) -> bool:
+    """A page and pictures for each disease."""
+    return place.kind != "area"
 
 
 def place_page(slug: str) -> str:
@@ -70,6 +86,10 @@ def data_file(summary: DiseaseSummary, suffix: str, signal: SignalSummary | None
     plain = summary.plain_signals if suffix == "csv" else [summary.primary]
     own = f".{signal.key}" if signal and signal not in plain else ""
     return f"data/{summary.disease}/{summary.slug}{own}.{suffix}"
+
+
+def forecasts_file(summary: DiseaseSummary) -> str:
+    return f"data/{summary.disease}/{summary.slug}.forecasts.csv"
 
 
 def views_of(summary: DiseaseSummary, signal: SignalSummary) -> dict[View, str]:

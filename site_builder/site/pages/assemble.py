@@ -11,18 +11,21 @@ from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
 from site_builder.ingest.sources.outlines import outline_notices
 from site_builder.site.pages import addresses, chart_data, downloads
+from site_builder.site.pages.answers import answer_of
 from site_builder.site.pages.articles import article_pages, charts_of
 from site_builder.site.pages.downloads import region_files
 from site_builder.site.pages.encoding import FileJob, Files
-from site_builder.site.pages.overviews import front_page, overview_pages, tallies_of
+from site_builder.site.pages.overviews import front_page, overview_pages
 from site_builder.site.pages.place_groups import GroupJobs
-from site_builder.site.pages.place_pages import place_files, place_pages, place_rows
+from site_builder.site.pages.place_pages import place_files, place_pages
 from site_builder.site.pages.region_pages import Charts, ilmenau_names, region_page
 from site_builder.site.pages.region_pictures import picture_files
 from site_builder.site.pages.render import Renderer, page_files, renderers_of
+from site_builder.site.pages.rows import place_rows
 from site_builder.site.pages.search import search_files
 from site_builder.site.pages.sharing import feed_file
 from site_builder.site.pages.site import Frame, Page, Site
+from site_builder.site.pages.situation import Situation, situation_of
 from site_builder.site.pictures.lines import LineChart, line_picture
 
 # Gives some files when it is called, and may wait for a job to do so.
@@ -33,21 +36,29 @@ def site_files(
     site: Site, pool: JobPool, on_progress: Callable[[int, int], None]
 ) -> Iterator[tuple[str, Content]]:
     """The workers make the places' files while this process makes those about the whole site."""
-    frame, grouping, rows = site.frame, GroupJobs(site, pool), place_rows(site)
+    frame, grouping, rows = (
+        site.frame,
+        GroupJobs(site, pool),
+        place_rows(site.places, site.addresses),
+    )
     charts = {language.code: charts_of(site, language) for language in site.frame.languages}
     jobs = [*grouping.submit_files(), *downloads.submit_parquet(site, pool), *_charts(charts, pool)]
-    groups = grouping.result()
-    places, lists = list(place_pages(site, rows)), list(overview_pages(site, groups, rows))
-    regions = {each: region_page(site, each, groups, charts) for each in site.summaries()}
+    groups, situation = grouping.result(), situation_of(site, rows)
+    places, lists = (
+        list(place_pages(site, rows)),
+        list(overview_pages(site, groups, rows, situation)),
+    )
+    drawn = (each for each in site.summaries() if addresses.has_region_pages(each.place))
+    regions = {each: region_page(site, each, groups, charts) for each in drawn}
     jobs += [pool.submit_files(page_files, frame, page) for page in lists]
     jobs += [pool.submit_files(place_files, frame, *each) for each in places]
     jobs += [*_methods(site, pool), *_regions(site, regions, pool)]
-    general = list(article_pages(site, list(tallies_of(site, rows))))
+    general = list(article_pages(site, list(situation.tallies)))
     if site.addresses.has_front:
         general.append(front_page(site, groups, rows, grouping.europe.result()))
     listed = [*general, *lists, *(page for _, page in places), *regions.values()]
     parts: list[FileBatch] = [
-        partial(_general_files, site, general, charts, [page.path for page in listed]),
+        partial(_general_files, site, situation, general, charts, [page.path for page in listed]),
         partial(downloads.open_data_files, site),
         _static_files,
         *(job.result for job in jobs),
@@ -66,7 +77,7 @@ def _region(frame: Frame, summary: DiseaseSummary, page: Page, ilmenau: Mapping[
     files = region_files(summary, ilmenau, frame.languages, frame.simulated)
     files |= picture_files(frame, summary) | page_files(frame, page)
     spelt_out = frame.addresses.spelt_out(summary)
-    if addresses.has_place_page(summary.place) and spelt_out not in (page.path, *page.twins):
+    if addresses.has_shared_files(summary.place) and spelt_out not in (page.path, *page.twins):
         files |= dict(each.redirect(spelt_out, page.path) for each in renderers_of(frame))
     return files
 
@@ -97,9 +108,11 @@ def _chart_file(name: str, chart: LineChart, language: Language) -> Files:
     return {addresses.chart_file(name, language.code): line_picture(chart, language).svg}
 
 
-def _general_files(site: Site, pages: list[Page], charts: Charts, listed: list[str]) -> Files:
+def _general_files(
+    site: Site, situation: Situation, pages: list[Page], charts: Charts, listed: list[str]
+) -> Files:
     renderers = [
-        Renderer(site.frame, language, site=site, charts=charts[language.code])
+        Renderer(site.frame, language, site=site, situation=situation, charts=charts[language.code])
         for language in site.frame.languages
     ]
     files = dict(found for each in renderers for page in pages for found in each.pages(page))
@@ -118,9 +131,10 @@ def _discovery_files(site: Site, renderers: Sequence[Renderer], pages: Collectio
         page = old.page if old.page in pages else ""
         context = {"page": page, "root": "", "by_browser": old.language is None}
         files[name] = by_code.get(old.language or "", first).file("redirect.html", **context)
+    answers = [found for each in site.summaries() if each.changes and (found := answer_of(each))]
     for code, renderer in by_code.items():
         files |= search_files(site, renderer.language)
-        files[f"{code}/feed.xml"] = feed_file(renderer, site.summaries())
+        files[f"{code}/feed.xml"] = feed_file(renderer, answers)
     return files
 
 

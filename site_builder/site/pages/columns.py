@@ -5,6 +5,7 @@ from typing import NamedTuple
 from site_builder.model.text import N_
 
 HEADLINES, SIGNALS, FORECASTS = "data/headlines.csv", "data/signals.csv", "data/forecasts.csv"
+GROUPS = "data/groups.csv"
 
 
 class DataColumn(NamedTuple):
@@ -73,7 +74,7 @@ REGION_COLUMNS = (
     DataColumn(
         "adjustment",
         "string",
-        N_("How the trend read it: spread, step, backlog, correction or token."),
+        N_("How the trend read it: spread, step, backlog, correction, token, holiday or outlier."),
     ),
     *_ESTIMATE,
     DataColumn("growth_rate", "number", N_("The exponential growth rate per day.")),
@@ -110,13 +111,21 @@ SIGNAL_COLUMNS = (
     REGION,
     _SIGNAL,
     _SOURCE,
-    DataColumn("lead", "boolean", N_("true for the series that gives the headline.")),
+    DataColumn(
+        "lead", "boolean", N_("true for the main series, whose figures stand beside the headline.")
+    ),
     _LAST_REPORT,
     _TREND,
     _LEVEL,
     _DATE,
     *_ESTIMATE,
     _LICENCE,
+)
+GROUP_COLUMNS = (
+    *SIGNAL_COLUMNS,
+    DataColumn(
+        "group", "string", N_("The age band in years, such as 5-14 or 80+, or another group.")
+    ),
 )
 FORECAST_COLUMNS = (
     DISEASE,

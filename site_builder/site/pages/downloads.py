@@ -2,23 +2,27 @@
 
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
 from site_builder.analysis.estimates import EstimatedSeries, days_covered
+from site_builder.analysis.headline import Headline
 from site_builder.analysis.jobs import JobPool
 from site_builder.analysis.signals import SignalSummary
-from site_builder.analysis.summaries import DiseaseSummary
+from site_builder.analysis.summaries import DiseaseSummary, ForecastWithData
 from site_builder.config.language import SOURCE_LANGUAGE, Language
 from site_builder.model.dataset import STATUS_FILE, SourceStatus
 from site_builder.model.day_arrays import placed
+from site_builder.model.level import Level
+from site_builder.model.place import Place
 from site_builder.model.results import Forecast, hubverse_columns
-from site_builder.model.series import Floats
+from site_builder.model.series import DAY, WEEKLY, Floats
 from site_builder.site.pages import addresses, columns
 from site_builder.site.pages.chart_data import chart_files
-from site_builder.site.pages.columns import FORECASTS, HEADLINES, SIGNALS, DataColumn
+from site_builder.site.pages.columns import FORECASTS, GROUPS, HEADLINES, SIGNALS, DataColumn
 from site_builder.site.pages.encoding import (
     SIMULATED_NOTE,
     FileJob,
@@ -29,6 +33,17 @@ from site_builder.site.pages.encoding import (
     site_csv,
 )
 from site_builder.site.pages.site import Site
+from site_builder.site.pictures.markers import between
+
+YEAR = 365
+
+
+# These bound the site's growth. Between two weekly reports R is only interpolated, so those days
+# keep their rows for a limited time. The many small places' own files hold only their newest
+# years, and the Parquet files the rest.
+DAYS_IN_FULL: dict[str, int] = {"area": 4 * WEEKLY}
+USUAL_DAYS_IN_FULL = 2 * YEAR
+DAYS_HELD: dict[str, int] = {"area": 4 * YEAR, "district": 8 * YEAR}
 
 
 def region_files(
@@ -37,17 +52,32 @@ def region_files(
     languages: Sequence[Language],
     simulated: bool,
 ) -> Files:
-    """`ilmenau_names` are by source."""
-    files = {
-        path: _csv(table_of(signals), simulated) for path, signals in tables_of(summary).items()
-    }
+    """Its tables, its charts' data, and its files of the Ilmenau site, named by source."""
+    files = table_files(summary, simulated)
     for each in summary.signals:
         path, shown = addresses.data_file(summary, "json", each), summary.interventions
-        files |= chart_files(path, summary.place, each.timeline, shown, languages, simulated)
+        timeline = each.timeline
+        if (first := _first_held(summary.place, timeline.end)) > timeline.start:
+            timeline = between(timeline, first, timeline.end)
+        files |= chart_files(path, summary.place, timeline, shown, languages, simulated)
     for one in (one for each in summary.plain_signals for one in each.estimates):
         if name := ilmenau_names.get(one.series.source):
             files[addresses.ilmenau_file(name)] = _ilmenau_csv(one, simulated)
     return files
+
+
+def table_files(summary: DiseaseSummary, simulated: bool) -> Files:
+    files = {}
+    for path, signals in tables_of(summary).items():
+        table = _table_of(signals, whole=False)
+        files[path] = site_csv({name: table[name] for name in table.column_names}, simulated)
+    if forecasts_of(summary):
+        files[addresses.forecasts_file(summary)] = _forecasts([summary], simulated)
+    return files
+
+
+def _first_held(place: Place, end: date) -> date:
+    return end - (DAYS_HELD[place.kind] - 1) * DAY if place.kind in DAYS_HELD else date.min
 
 
 def tables_of(summary: DiseaseSummary) -> dict[str, list[SignalSummary]]:
@@ -58,69 +88,80 @@ def tables_of(summary: DiseaseSummary) -> dict[str, list[SignalSummary]]:
     return found
 
 
-def table_of(signals: Sequence[SignalSummary]) -> pa.Table:
-    return pa.concat_tables(
-        [_series_table(one, each.terms) for each in signals for one in each.estimates]
-    )
+def _table_of(signals: Sequence[SignalSummary], whole: bool) -> pa.Table:
+    tables = [
+        _series_table(one, each.place, each.terms, whole)
+        for each in signals
+        for one in each.estimates
+    ]
+    return pa.concat_tables(tables).combine_chunks()
 
 
-def _csv(table: pa.Table, simulated: bool) -> bytes:
-    return site_csv({name: table[name].combine_chunks() for name in table.column_names}, simulated)
-
-
-def _series_table(one: EstimatedSeries, terms: str) -> pa.Table:
-    """A row for each day with a count or an estimate."""
+def _series_table(one: EstimatedSeries, place: Place, terms: str, whole: bool) -> pa.Table:
+    """A row for each day with a count or an estimate, as far as the limits above allow."""
     series, curve = one.series, one.r_series
     first = min(series.start, curve.start)
     days = (series.end - first).days + 1
+    age = np.arange(days)[::-1]
+    cases, r = (
+        placed(series.counts, series.start, first, days),
+        placed(curve.r, curve.start, first, days),
+    )
+    in_full = DAYS_IN_FULL.get(place.kind, USUAL_DAYS_IN_FULL)
+    is_kept = ~np.isnan(cases) | np.isfinite(r) & ((age < in_full) | (age % series.cadence == 0))
+    if not whole:
+        is_kept &= age <= (series.end - _first_held(place, series.end)).days
+    kept = np.flatnonzero(is_kept)
+    unreported = np.isnan(cases[kept])
 
-    def counted(values: Floats) -> Floats:
-        return placed(values, series.start, first, days)
+    def numbers(values: Floats | None, start: date, decimals: int | None = None) -> pa.Array:
+        if values is None:
+            return pa.nulls(len(kept), pa.float64())
+        found = placed(values, start, first, days)[kept]
+        rounded = found if decimals is None else found.round(decimals)
+        return pa.array(rounded, mask=~np.isfinite(found))
 
-    def estimated(values: Floats | None, decimals: int = 4) -> Floats:
-        found = placed(values, curve.start, first, days).round(decimals)
-        return np.where(np.isfinite(found), found, np.nan)
-
-    cases, r = counted(series.counts), estimated(curve.r)
-    unreported = np.isnan(cases)
+    covered = placed(
+        days_covered(series, curve.adjustments).astype(float), series.start, first, days
+    )
+    borrowed = placed(curve.extras.get("borrowed"), curve.start, first, days)[kept]
     adjusted = np.full(days, None)
     for each in curve.adjustments:
         adjusted[(each.day - first).days] = each.kind
-    borrowed = estimated(curve.extras.get("borrowed"))
-    columns = {
-        "date": days_from(first, days),
-        "source": pa.repeat(series.source, days),
-        "cases": cases,
-        "days_covered": pa.array(
-            np.nan_to_num(counted(days_covered(series, curve.adjustments).astype(float))).astype(
-                np.int16
-            ),
-            mask=unreported,
-        ),
+    found = {
+        "date": pa.array(np.datetime64(first) + kept),
+        "source": _repeated(series.source, len(kept)),
+        "cases": pa.array(cases[kept], mask=unreported),
+        "days_covered": pa.array(np.nan_to_num(covered[kept]).astype(np.int16), mask=unreported),
         "incomplete": pa.array(
-            (np.arange(days) >= days - series.incomplete_days).astype(np.int8), mask=unreported
+            (age[kept] < series.incomplete_days).astype(np.int8), mask=unreported
         ),
-        "adjustment": pa.array(adjusted, pa.string()),
-        "r": r,
-        "lower": estimated(curve.lower),
-        "upper": estimated(curve.upper),
-        "p_growing": estimated(curve.extras.get("p_growing"), 3),
-        "growth_rate": estimated(curve.extras.get("growth_rate")),
-        "doubling_days": estimated(curve.extras.get("doubling_days"), 1),
+        "adjustment": pa.array(adjusted[kept], pa.string()),
+        "r": numbers(curve.r, curve.start, 4),
+        "lower": numbers(curve.lower, curve.start, 4),
+        "upper": numbers(curve.upper, curve.start, 4),
+        "p_growing": numbers(curve.extras.get("p_growing"), curve.start, 3),
+        "growth_rate": numbers(curve.extras.get("growth_rate"), curve.start, 4),
+        "doubling_days": numbers(curve.extras.get("doubling_days"), curve.start, 1),
         "borrowed": pa.array((borrowed == 1).astype(np.int8), mask=np.isnan(borrowed)),
-        "signal": pa.repeat(series.signal.kind, days),
-        "nowcast": counted(_nowcast_values(one)),
-        "licence": pa.repeat(pa.scalar(terms or None, pa.string()), days),
+        "signal": _repeated(series.signal.kind, len(kept)),
+        "nowcast": numbers(_nowcast_values(one), series.start),
+        "licence": _repeated(terms or None, len(kept)),
     }
-    table = pa.table({name: pa.array(each, from_pandas=True) for name, each in columns.items()})
-    return table.filter(~(unreported & np.isnan(r)))
+    return pa.Table.from_arrays(list(found.values()), list(found))
 
 
-def _nowcast_values(one: EstimatedSeries) -> Floats:
+def _repeated(text: str | None, rows: int) -> pa.Array:
+    return pa.repeat(pa.scalar(text, pa.string()), rows)
+
+
+def _nowcast_values(one: EstimatedSeries) -> Floats | None:
+    if not one.nowcast:
+        return None
     values = np.full(len(one.series.counts), np.nan)
-    if one.nowcast:
-        values[[(day - one.series.start).days for day in one.nowcast.dates]] = one.nowcast.median
-    return significant(values, 6)
+    nowcast = [(day - one.series.start).days for day in one.nowcast.dates]
+    values[nowcast] = significant(one.nowcast.median, 6)
+    return values
 
 
 def _ilmenau_csv(one: EstimatedSeries, simulated: bool) -> bytes:
@@ -175,9 +216,9 @@ def _parquet_file(path: str, signals: Sequence[SignalSummary], simulated: bool) 
 
 
 def _keyed_table(signal: SignalSummary, simulated: bool) -> pa.Table:
-    table = table_of([signal])
+    table = _table_of([signal], whole=True)
     for name, text in (("region", signal.place.code), ("disease", signal.newest.series.disease)):
-        table = table.add_column(0, name, pa.repeat(text, len(table)))
+        table = table.add_column(0, name, _repeated(text, len(table)))
     return (
         table.append_column("note", pa.repeat(SIMULATED_NOTE, len(table))) if simulated else table
     )
@@ -211,9 +252,11 @@ def _resources(site: Site) -> Iterator[Resource]:
     for path, title, described in (
         (columns.HEADLINES, "The newest estimate of each region", columns.HEADLINE_COLUMNS),
         (columns.SIGNALS, "The newest estimate of each series", columns.SIGNAL_COLUMNS),
+        (columns.GROUPS, "The newest estimate of each group", columns.GROUP_COLUMNS),
         (columns.FORECASTS, "Forecasts in the hubverse format", columns.FORECAST_COLUMNS),
     ):
         yield _resource(path, title, _schema(described, site), every)
+    ahead = _schema(columns.FORECAST_COLUMNS, site)
     everything = _schema((columns.DISEASE, columns.REGION, *columns.REGION_COLUMNS), site)
     for path, signals in parquet_contents(site).items():
         own = (source for each in signals for source in each.sources.values())
@@ -222,6 +265,10 @@ def _resources(site: Site) -> Iterator[Resource]:
         for path, signals in tables_of(summary).items():
             own = (source for each in signals for source in each.sources.values())
             yield _resource(path, _ENGLISH.pick(summary.place.names), by_day, own)
+        if forecasts_of(summary):
+            own = (source for each in summary.signals for source in each.sources.values())
+            title = f"{_ENGLISH.pick(summary.place.names)}: forecasts"
+            yield _resource(addresses.forecasts_file(summary), title, ahead, own)
 
 
 def _schema(described: Sequence[DataColumn], site: Site) -> object:
@@ -251,13 +298,22 @@ Record = dict[str, object]
 
 
 def open_data_files(site: Site) -> Files:
-    rows = {s: _row(each, s) for each in site.summaries() for s in each.signals}
-    leading = [rows[each.lead] for each in site.summaries()]
+    summaries, simulated = list(site.summaries()), site.simulated
+    signals = [row for each in summaries for row in _series_rows(each, site.today)]
+    groups = [
+        row | {"group": group}
+        for each in summaries
+        for group, own in each.groups.items()
+        for row in _series_rows(own, site.today)
+    ]
     return {
         STATUS_FILE: _status(site),
-        HEADLINES: _records_csv(leading, columns.HEADLINE_COLUMNS, site.simulated),
-        SIGNALS: _records_csv(_series_rows(site, rows), columns.SIGNAL_COLUMNS, site.simulated),
-        FORECASTS: _forecasts(site),
+        HEADLINES: _records_csv(
+            list(map(_headline_row, summaries)), columns.HEADLINE_COLUMNS, simulated
+        ),
+        SIGNALS: _records_csv(signals, columns.SIGNAL_COLUMNS, simulated),
+        GROUPS: _records_csv(groups, columns.GROUP_COLUMNS, simulated),
+        FORECASTS: _forecasts(summaries, simulated),
         PACKAGE_FILE: data_package(site),
     }
 
@@ -296,42 +352,59 @@ def _records_csv(rows: Sequence[Record], described: Sequence[DataColumn], simula
     )
 
 
-def _series_rows(site: Site, rows: Mapping[SignalSummary, Record]) -> list[Record]:
+def _headline_row(summary: DiseaseSummary) -> Record:
+    """The place's one answer, beside the figures of its leading series."""
+    return _series_row(summary, summary.lead) | _answer_columns(summary.headline, summary.level)
+
+
+def _series_rows(summary: DiseaseSummary, today: date) -> list[Record]:
     """Also for a series that another continues, or that adds nothing to the one it continues."""
     return [
-        rows[signal] if one is signal.newest else _row(summary, signal.only(one, site.today))
-        for summary in site.summaries()
+        _series_row(summary, signal if one is signal.newest else signal.only(one, today))
         for signal in summary.signals
         for one in signal.estimates
     ]
 
 
-def _row(summary: DiseaseSummary, signal: SignalSummary) -> Record:
-    headline, reading = signal.headline, signal.headline.estimate
-    row = vars(headline) | {
+def _series_row(summary: DiseaseSummary, signal: SignalSummary) -> Record:
+    headline = signal.headline
+    return {
         "disease": summary.disease,
         "region": summary.place.code,
-        "name": Language(SOURCE_LANGUAGE).pick(summary.place.names),
+        "name": _ENGLISH.pick(summary.place.names),
         "source": signal.source.key,
         "signal": signal.signal.kind,
         "lead": "true" if signal is summary.lead else "false",
-        "trend": str(headline.verdict),
-        "level": signal.level and str(signal.level),
-        "weekly_cases": None if signal.signal.is_rate else headline.weekly_value,
+        "last_report": headline.last_report,
+        "weekly_cases": None if signal.signal.is_rate else _rounded(headline.weekly_value),
+        "incidence": _rounded(headline.incidence),
         "licence": signal.terms or None,
+    } | _answer_columns(headline, signal.level)
+
+
+def _answer_columns(headline: Headline, level: Level | None) -> Record:
+    estimate = headline.estimate
+    numbers = ("r", "lower", "upper", "p_growing")
+    return {
+        "trend": str(headline.verdict),
+        "level": level and str(level),
+        "date": estimate and estimate.day,
+        "borrowed": estimate and int(estimate.borrowed),
+        **{name: estimate and _rounded(getattr(estimate, name)) for name in numbers},
     }
-    if reading:
-        row |= vars(reading) | {"date": reading.day, "borrowed": int(reading.borrowed)}
-    return {name: round(each, 4) if isinstance(each, float) else each for name, each in row.items()}
 
 
-def _forecasts(site: Site) -> bytes:
-    found = [
-        (each, each.forecast)
-        for summary in site.summaries()
-        for each in summary.forecasts.values()
-        if isinstance(each.forecast, Forecast)
-    ]
+def _rounded(value: float | None) -> float | None:
+    return value and round(value, 4)
+
+
+def forecasts_of(summary: DiseaseSummary) -> list[tuple[ForecastWithData, Forecast]]:
+    made = summary.forecasts.values()
+    return [(each, each.forecast) for each in made if isinstance(each.forecast, Forecast)]
+
+
+def _forecasts(summaries: Sequence[DiseaseSummary], simulated: bool) -> bytes:
+    found = [each for summary in summaries for each in forecasts_of(summary)]
     sizes = [forecast.quantiles.size for _, forecast in found]
 
     def repeated(values: Sequence[object]) -> np.ndarray:
@@ -343,4 +416,4 @@ def _forecasts(site: Site) -> bytes:
     table["source"] = repeated([each.observed.source for each, _ in found])
     table["licence"] = repeated([each.terms or None for each, _ in found])
     diseases = repeated([each.observed.disease for each, _ in found])
-    return site_csv({"disease": diseases, **table}, site.simulated)
+    return site_csv({"disease": diseases, **table}, simulated)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from site_builder.config.features import FEATURES
 from site_builder.model.text import Localised
-from site_builder.site.pages.addresses import PLACES
+from site_builder.site.pages.addresses import PLACES, is_local
 from site_builder.site.pages.place_groups import PlaceGroups
-from site_builder.site.pages.place_pages import PlaceRows
-from site_builder.site.pages.rows import Row, Tally, row_with_spark, tally
+from site_builder.site.pages.rows import PlaceRows, Row, row_with_spark
 from site_builder.site.pages.site import LISTS, Page, Site
+from site_builder.site.pages.situation import Situation
 from site_builder.site.pictures.maps import MapShapes
 
 
@@ -22,7 +22,9 @@ class AreaMap:
     slug: str | None = None
 
 
-def overview_pages(site: Site, groups: PlaceGroups, rows: PlaceRows) -> Iterator[Page]:
+def overview_pages(
+    site: Site, groups: PlaceGroups, rows: PlaceRows, situation: Situation
+) -> Iterator[Page]:
     """A disease with one place has no overview but that place's page."""
     for disease in site.analysis.summaries:
         own = [group for key, group in groups.items() if key.disease == disease]
@@ -34,28 +36,15 @@ def overview_pages(site: Site, groups: PlaceGroups, rows: PlaceRows) -> Iterator
                 path, context = f"{site.addresses.folder(disease)}{name}/", {"group": group}
                 yield Page(path, f"{name}.html", {"disease": disease, **context})
     if site.places:
-        yield Page(
-            PLACES,
-            "places.html",
-            {"places": list(rows.values()), "diseases": list(tallies_of(site, rows))},
-        )
-
-
-def tallies_of(site: Site, rows: PlaceRows) -> dict[str, Tally]:
-    """The diseases come in the order of how much they are going round."""
-    countries = [own for own in rows.values() if own.place.kind == "country"] or rows.values()
-    found = {
-        key: tally(own.rows[key] for own in countries if key in own.rows)
-        for key in site.analysis.summaries
-    }
-    return dict(sorted(found.items(), key=lambda pair: (not pair[1].estimated, -pair[1].activity)))
+        large = [each for each in rows.values() if not is_local(each.place)]
+        listed = {"places": large or list(rows.values()), "diseases": list(situation.tallies)}
+        yield Page(PLACES, "places.html", listed)
 
 
 def front_page(site: Site, groups: PlaceGroups, rows: PlaceRows, europe: MapShapes) -> Page:
     maps = list(_maps(site, groups, europe))
     sources = {each.key: each for group in groups.values() for each in group.sources}
     context = {
-        "tallies": tallies_of(site, rows),
         "maps": maps,
         "places": rows,
         "featured": [own for own in rows.values() if own.slug in {each.slug for each in maps}],

@@ -1,24 +1,109 @@
-"""The page that people bookmark: every disease in one country or state."""
+"""The page that people bookmark: every disease in one country, state, district or area."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from site_builder.analysis.job_cache import Fingerprinted
-from site_builder.analysis.summaries import PlaceSummary
+from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.ingest.sources.outlines import country_outlines
 from site_builder.model.place import Place
 from site_builder.model.series import Floats
-from site_builder.site.pages import addresses, sharing
+from site_builder.site.pages import addresses, downloads, sharing
+from site_builder.site.pages.answers import Answer, Standing, answer_of, standing_of
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.render import page_files, renderers_of
-from site_builder.site.pages.rows import Row, row_of
-from site_builder.site.pages.sharing import feed_file, preview_picture
+from site_builder.site.pages.rows import PlaceAtAGlance, PlaceRows
 from site_builder.site.pages.site import Frame, Page, Site
+from site_builder.site.pages.sketches import figures_of
 
 NEAREST = 3
+# Farther from a country's middle than this, another's epidemic says little of its own.
+NEAR_KM, EARTH_RADIUS_KM = 1000, 6371
+
+
+@dataclass(frozen=True, eq=False)
+class PlaceState:
+    """`standings` has every disease of the site, the one that is going round most first.
+
+    `summaries` are those that the page draws, or whose files stand beside it.
+    """
+
+    place: Place
+    slug: str
+    standings: Sequence[Standing]
+    summaries: Mapping[str, DiseaseSummary]
+
+
+def place_pages(site: Site, rows: PlaceRows) -> Iterator[tuple[PlaceState, Page]]:
+    answers = {
+        code: {key: found for key, one in each.diseases.items() if (found := answer_of(one))}
+        for code, each in site.places.items()
+    }
+    parts: dict[str | None, list[PlaceAtAGlance]] = {}
+    for each in rows.values():
+        parts.setdefault(each.place.parent, []).append(each)
+    living = [code for code, each in rows.items() if each.is_living]
+    for code, own in rows.items():
+        above = [rows[a.code] for a in site.dataset.ancestors_of(own.place) if a.code in rows]
+        below = parts.get(code, [])
+        state = _state(site, own, answers, above, below)
+        is_stranded = not any(each.answers or each.in_parts for each in state.standings)
+        near = nearest_countries(own.place.parent or code, living) if is_stranded else []
+        is_divided = any(each.is_living or not addresses.is_local(each.place) for each in below)
+        context = {
+            "own": own,
+            "ancestors": [(each.slug, each.place.names) for each in reversed(above)],
+            "around": above[:1] if own.is_living else [],
+            "parts": below if is_divided else [],
+            "is_stranded": is_stranded,
+            "nearby": [rows[each] for each in near],
+        }
+        yield state, Page(addresses.place_page(own.slug), "place.html", context)
+
+
+def _state(
+    site: Site,
+    own: PlaceAtAGlance,
+    answers: Mapping[str, Mapping[str, Answer]],
+    above: Sequence[PlaceAtAGlance],
+    below: Sequence[PlaceAtAGlance],
+) -> PlaceState:
+    def given(places: Sequence[PlaceAtAGlance], disease: str) -> list[Answer]:
+        found = (answers[each.place.code].get(disease) for each in places)
+        return [each for each in found if each]
+
+    code = own.place.code
+    summaries, living = site.places[code].diseases, answers[code]
+    # One's own answers come first, each place's in the order of its rows.
+    keys = [*(key for each in (own, *above) for key, row in each.rows.items() if row.is_living)]
+    standings = [
+        standing_of(key, summaries.get(key), living.get(key), given(below, key), given(above, key))
+        for key in dict.fromkeys([*keys, *site.analysis.summaries])
+    ]
+    has_all_files = not addresses.has_region_pages(own.place)
+    needed = {key: summaries[key] for key in own.rows if key in living or has_all_files}
+    return PlaceState(own.place, own.slug, standings, needed)
+
+
+def place_files(frame: Frame, here: PlaceState, page: Page) -> Files:
+    """The page, and beside it what passes it on. An area's data have no other page to come with."""
+    figures = {
+        key: figures_of(each, frame.config.diseases[key].seasonal)
+        for key, each in here.summaries.items()
+        if each.lead.is_living
+    }
+    context = {**page.context, "here": here, "figures": figures}
+    files = page_files(frame, replace(page, context=context))
+    if not addresses.has_region_pages(here.place):
+        for summary in here.summaries.values():
+            files |= downloads.table_files(summary, frame.simulated)
+    if not addresses.is_local(here.place):
+        for renderer in renderers_of(frame):
+            files |= sharing.shared_files(renderer, here.place, here.slug, here.standings, figures)
+    return files
 
 
 def nearest_countries(code: str, candidates: Iterable[str]) -> list[str]:
@@ -27,8 +112,10 @@ def nearest_countries(code: str, candidates: Iterable[str]) -> list[str]:
     if code not in borders:
         return []
     middle = borders[code].mean(axis=0)
-    closeness = {each: (borders[each] @ middle).max() for each in candidates if each in borders}
-    return sorted(closeness, key=lambda each: -closeness[each])[:NEAREST]
+    middle /= np.linalg.norm(middle)
+    cosines = {each: (borders[each] @ middle).max() for each in candidates if each in borders}
+    near = [each for each in cosines if cosines[each] >= math.cos(NEAR_KM / EARTH_RADIUS_KM)]
+    return sorted(near, key=lambda each: -cosines[each])[:NEAREST]
 
 
 @cache
@@ -43,68 +130,3 @@ def _on_sphere(ring: Floats) -> Floats:
     longitude, latitude = np.radians(ring).T
     width = np.cos(latitude)
     return np.column_stack([width * np.cos(longitude), width * np.sin(longitude), np.sin(latitude)])
-
-
-@dataclass(frozen=True, eq=False)
-class PlaceAtAGlance(Fingerprinted):
-    """`rows` are by disease, the one that is going round most first."""
-
-    place: Place
-    slug: str
-    rows: Mapping[str, Row]
-
-    @property
-    def is_living(self) -> bool:
-        return any(row.is_living for row in self.rows.values())
-
-
-PlaceRows = Mapping[str, PlaceAtAGlance]
-
-
-def place_rows(site: Site) -> PlaceRows:
-    """By the place's code."""
-    found = {}
-    for code, each in site.places.items():
-        rows = [row_of(summary, site.addresses) for summary in each.diseases.values()]
-        rows.sort(key=lambda row: row.activity, reverse=True)
-        found[code] = PlaceAtAGlance(each.place, each.slug, {row.disease: row for row in rows})
-    return found
-
-
-def place_pages(site: Site, rows: PlaceRows) -> Iterator[tuple[PlaceSummary, Page]]:
-    living = [code for code, each in rows.items() if each.is_living]
-    for code, own in rows.items():
-        by_activity = {key: site.places[code].diseases[key] for key in own.rows}
-        summary, parent = (
-            PlaceSummary(own.place, own.slug, by_activity),
-            rows.get(own.place.parent or ""),
-        )
-        parts = [each for each in rows.values() if each.place.parent == code]
-        stranded = not any(each and each.is_living for each in (own, parent, *parts))
-        near = nearest_countries(summary.place.parent or code, living) if stranded else []
-        context = {
-            "here": summary,
-            "own": own,
-            "parent": parent,
-            "subdivisions": parts,
-            "nearby": [rows[each] for each in near],
-        }
-        yield summary, Page(addresses.place_page(summary.slug), "place.html", context)
-
-
-def place_files(frame: Frame, summary: PlaceSummary, page: Page) -> Files:
-    """The page, and beside it what passes it on: feed, badge, charts and the link's picture."""
-    files = page_files(frame, replace(page, context={**page.context, "badges": sharing}))
-    diseases = list(summary.diseases.values())
-    for renderer in renderers_of(frame):
-        own = {
-            "feed.xml": feed_file(renderer, diseases, summary),
-            "badge.svg": renderer.file("badge.svg", here=summary, badges=sharing),
-            "preview.png": preview_picture(frame, summary, renderer.language),
-            **{
-                f"{each.disease}.svg": renderer.file("embed.svg", summary=each) for each in diseases
-            },
-        }
-        code = renderer.language.code
-        files |= {addresses.place_file(summary.slug, code, name): own[name] for name in own}
-    return files

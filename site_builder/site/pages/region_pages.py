@@ -25,6 +25,7 @@ def region_page(site: Site, summary: DiseaseSummary, groups: PlaceGroups, charts
         "is_compared": disease == site.first_disease and code in site.analysis.comparisons,
         "onward": _onward(site, summary),
         "states": groups.get(GroupKey(disease, "state", code)),
+        "areas": groups.get(GroupKey(disease, "area", code)),
         **_districts(site, summary, groups),
     }
     path = addresses.region(summary)
@@ -52,12 +53,14 @@ def _overview_for(site: Site, summary: DiseaseSummary, groups: PlaceGroups) -> l
 
 
 def _onward(site: Site, summary: DiseaseSummary) -> dict[str, object] | None:
-    """For a page that says nothing of today, the smallest place around it whose page does."""
+    """For a page that says nothing of today, the place's own page, if that has an answer."""
     if summary.lead.is_living:
         return None
     around = (summary.place, *site.dataset.ancestors_of(summary.place))
-    pages = (site.places.get(each.code) for each in around)
-    return next(({"slug": p.slug, "place": p.place} for p in pages if p and p.is_living), None)
+    pages = [site.places[each.code] for each in around if each.code in site.places]
+    if not any(each.is_living for each in pages):
+        return None
+    return {"slug": pages[0].slug, "place": pages[0].place}
 
 
 def _ancestors(site: Site, summary: DiseaseSummary) -> list[tuple[str, object]]:

@@ -19,7 +19,7 @@ from site_builder.config.owner import Config
 from site_builder.config.templating import environment_in
 from site_builder.model.disease import moments
 from site_builder.model.level import Level
-from site_builder.site.pages import addresses, rows, sketches
+from site_builder.site.pages import addresses, answers, rows, sketches
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.region_pictures import drawn_forecasts
 from site_builder.site.pages.site import Frame, Page
@@ -127,6 +127,7 @@ def _globals(frame: Frame, language: Language) -> dict[str, Any]:
         "markers": markers,
         "sizes": marks,
         "rows": rows,
+        "answers": answers,
         "sketches": sketches,
         "drawn_forecasts": drawn_forecasts,
         "moments": moments,
@@ -182,7 +183,6 @@ def _words(language: Language) -> Filters:
         "level": words.level_label,
         "verdict": words.verdict_label,
         "sentence": words.sentence,
-        "state_words": words.state_words,
         "signal_title": words.signal_title,
         "credits": words.credits_line,
         "credit": words.credit_line,

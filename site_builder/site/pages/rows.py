@@ -1,14 +1,16 @@
 """A disease in a place, as a table's row, a map's colour or a card shows it."""
 
 import bisect
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from site_builder.analysis.headline import TrendCategory
-from site_builder.analysis.summaries import DiseaseSummary
+from site_builder.analysis.job_cache import Fingerprinted
+from site_builder.analysis.summaries import DiseaseSummary, PlaceSummary
 from site_builder.methods.levels import weekly_values
 from site_builder.model.level import Level
 from site_builder.model.place import Place
@@ -39,6 +41,7 @@ class Row:
     interval: tuple[float, float, float] | None
     borrowed: bool
     credits: tuple[str, ...]
+    data_end: date | None
     incidence: float | None = None
     weekly_count: float | None = None
     spark: str = ""
@@ -64,24 +67,64 @@ class Row:
         return self.is_living, self.is_current, height + self.verdict.direction / 4
 
 
+@dataclass(frozen=True, eq=False)
+class PlaceAtAGlance(Fingerprinted):
+    """`rows` are by disease, the one that is going round most first."""
+
+    place: Place
+    slug: str
+    rows: Mapping[str, Row]
+
+    @property
+    def is_living(self) -> bool:
+        return any(row.is_living for row in self.rows.values())
+
+
+# By the place's code.
+PlaceRows = Mapping[str, PlaceAtAGlance]
+
+
 @dataclass(frozen=True)
 class Tally:
-    """Of the places with current data, how many say what."""
+    """Of the places that still report, how many say what. `levels` begin with the lowest."""
 
     places: int
     reporting: int
-    estimated: int
     growing: int
     unclear: int
     declining: int
-    with_level: int
-    high: int
-    activity: float
+    levels: tuple[int, ...]
+
+    @property
+    def estimated(self) -> int:
+        return self.growing + self.unclear + self.declining
+
+    @property
+    def with_level(self) -> int:
+        return sum(self.levels)
+
+    @property
+    def high(self) -> int:
+        return sum(self.levels[LEVEL_RANKS[Level.HIGH] :])
+
+    @property
+    def activity(self) -> float:
+        """The mean level, and as for one place the trend as a quarter of a step."""
+        height = sum(rank * n for rank, n in enumerate(self.levels)) / max(self.with_level, 1)
+        return height + (self.growing - self.declining) / max(self.estimated, 1) / 4
+
+
+def place_rows(places: Mapping[str, PlaceSummary], addresses: Addresses) -> PlaceRows:
+    found = {}
+    for code, each in places.items():
+        rows = [row_of(summary, addresses) for summary in each.diseases.values()]
+        rows.sort(key=lambda row: row.activity, reverse=True)
+        found[code] = PlaceAtAGlance(each.place, each.slug, {row.disease: row for row in rows})
+    return found
 
 
 def row_of(summary: DiseaseSummary, addresses: Addresses) -> Row:
-    lead = summary.lead
-    headline, reading = lead.headline, lead.headline.estimate
+    lead, headline, reading = summary.lead, summary.headline, summary.headline.estimate
     stopped = not lead.is_living and summary.place.kind == "country"
     return Row(
         summary.place,
@@ -90,42 +133,31 @@ def row_of(summary: DiseaseSummary, addresses: Addresses) -> Row:
         addresses.region(summary),
         lead.signal.kind,
         headline.verdict,
-        summary.level_signal.level,
+        summary.level,
         lead.is_living,
         lead.is_current,
         reading.day if reading else headline.last_case if stopped else headline.last_report,
         (reading.r, reading.lower, reading.upper) if reading else None,
         bool(reading and reading.borrowed),
         summary.credits,
+        headline.week_end or headline.last_report,
     )
 
 
 def row_with_spark(summary: DiseaseSummary, addresses: Addresses) -> Row:
-    return replace(row_of(summary, addresses), spark=_spark(summary.lead.newest.known))
+    return replace(row_of(summary, addresses), spark=spark_of(summary.lead.newest.known))
 
 
 def tally(rows: Iterable[Row]) -> Tally:
     every = list(rows)
     living = [row for row in every if row.is_living]
     directions = [row.verdict.direction for row in living if row.interval]
-    levels = [row.level_rank for row in living if row.level_rank is not None]
     growing, unclear, declining = map(directions.count, (1, 0, -1))
-    high = sum(rank >= LEVEL_RANKS[Level.HIGH] for rank in levels)
-    activity = sum(levels) / max(len(levels), 1) + sum(directions) / max(len(directions), 1)
-    return Tally(
-        len(every),
-        len(living),
-        len(directions),
-        growing,
-        unclear,
-        declining,
-        len(levels),
-        high,
-        activity,
-    )
+    levels = tuple(map([row.level for row in living].count, Level))
+    return Tally(len(every), len(living), growing, unclear, declining, levels)
 
 
-def _spark(series: Series) -> str:
+def spark_of(series: Series) -> str:
     """The last half year that has values, from zero to its own peak."""
     values = weekly_values(series)[1]
     known = np.flatnonzero(~np.isnan(values))
@@ -133,7 +165,7 @@ def _spark(series: Series) -> str:
     heights = SPARK_HEIGHT * (1 - recent / (np.nanmax(recent, initial=0) or 1))
     steps, pen_down = [], False
     for week, height in enumerate(heights.tolist(), start=SPARK_WEEKS - len(recent)):
-        if not np.isnan(height):
+        if not math.isnan(height):
             steps.append(f" {week} {height:.0f}" if pen_down else f"M{week} {height:.0f}")
-        pen_down = not np.isnan(height)
+        pen_down = not math.isnan(height)
     return "".join(steps)

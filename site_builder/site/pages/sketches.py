@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,10 +42,15 @@ class Scale:
 
     def months(self) -> list[tuple[int, date]]:
         """The first of each month, or of every second one, that has room for its name."""
-        days = (self.first + day * DAY for day in range(round(self.days * 0.92)))
-        firsts = [day for day in days if day.day == 1][:: 1 if self.days < 300 else 2]
-        offsets = np.array([(day - self.first).days for day in firsts])
-        return list(zip(self.x(offsets).round().astype(int).tolist(), firsts, strict=True))
+        return _months(self.first, self.days)
+
+
+# Most sketches of a site show the same weeks.
+@lru_cache(maxsize=256)
+def _months(first: date, length: int) -> list[tuple[int, date]]:
+    days = (first + day * DAY for day in range(round(length * 0.92)))
+    firsts = [day for day in days if day.day == 1][:: 1 if length < 300 else 2]
+    return [(round(LEFT + (RIGHT - LEFT) * (day - first).days / length), day) for day in firsts]
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,64 @@ class Sketch:
     lines: list[tuple[int, float]]
     levels: list[tuple[int, Level]] = field(default_factory=list)
     seasons: list[Season] = field(default_factory=list)
+
+
+class GroupRow(NamedTuple):
+    """`amount` is the newest week's, per head if that is known, and `share` is of the largest."""
+
+    group: str
+    signal: SignalSummary
+    amount: float | None
+    share: float
+    is_comparable: bool
+
+
+@dataclass(frozen=True)
+class Figures:
+    """All that is drawn of one disease, in any language. `recent` has the lead first."""
+
+    recent: dict[SignalSummary, Sketch]
+    seasons: tuple[SignalSummary, Sketch] | None
+    ages: list[GroupRow]
+
+
+def figures_of(summary: DiseaseSummary, seasonal: bool) -> Figures:
+    shown = (each for each in summary.signals if each.is_living and each not in summary.duplicates)
+    signal = seasonal_signal(summary)
+    seasons = signal and seasons_sketch(signal, seasonal)
+    return Figures(
+        {each: sketch for each in shown if (sketch := recent_sketch(each))},
+        (signal, seasons) if signal and seasons else None,
+        group_rows(summary),
+    )
+
+
+def group_rows(summary: DiseaseSummary) -> list[GroupRow]:
+    """Sources cut their age bands differently, so all are of the one that has the most to say."""
+    by_signal: dict[str, dict[str, SignalSummary]] = {}
+    for group, own in summary.groups.items():
+        for each in own.signals:
+            if each.is_current:
+                by_signal.setdefault(each.key, {})[group] = each
+    groups = max(
+        by_signal.values(),
+        key=lambda own: sum(bool(s.headline.estimate) + bool(s.level) for s in own.values()),
+        default={},
+    )
+    if len(groups) < 2 or not any(each.headline.estimate for each in groups.values()):
+        return []
+    # One date stands under the figure, so a band that has fallen behind is left out.
+    newest = max(each.headline.last_report or date.min for each in groups.values())
+    groups = {group: s for group, s in groups.items() if s.headline.last_report == newest}
+    per_head = all(each.headline.incidence is not None for each in groups.values())
+    amounts = [
+        s.headline.incidence if per_head else s.headline.weekly_value for s in groups.values()
+    ]
+    largest = max(filter(None, amounts), default=1)
+    return [
+        GroupRow(group, each, amount, (amount or 0) / largest, per_head or each.signal.is_rate)
+        for (group, each), amount in zip(groups.items(), amounts, strict=True)
+    ]
 
 
 def recent_sketch(signal: SignalSummary) -> Sketch | None:

@@ -67,8 +67,12 @@ def _own_pages(site: Site, lost: LostRegion) -> Iterator[Page]:
     paths: dict[str, str | None] = dict.fromkeys(
         [where.region(lost), where.regular(lost)], lost.disease
     )
+    if not addresses.has_region_pages(place):
+        paths = {}
+    if addresses.has_shared_files(place):
+        paths[where.spelt_out(lost)] = lost.disease
     if addresses.has_place_page(place):
-        paths |= {where.spelt_out(lost): lost.disease, addresses.place_page(lost.slug): None}
+        paths[addresses.place_page(lost.slug)] = None
     nearest = site.places.get(place.code) or site.places.get(place.parent or "")
     for path, disease in paths.items():
         yield _page(site, path, [lost], disease, place.names, nearest)
@@ -103,5 +107,5 @@ def _page(
 
 def _shared_pictures(lost: Sequence[LostRegion], renderer: Renderer) -> Iterator[str]:
     for each in lost:
-        for name in ("badge", each.disease) if addresses.has_place_page(each.place) else ():
+        for name in ("badge", each.disease) if addresses.has_shared_files(each.place) else ():
             yield addresses.place_file(each.slug, renderer.language.code, f"{name}.svg")
