@@ -17,7 +17,7 @@ function keepView(link) {
 // A site that does not know its own address learns it here.
 function completeSnippet(field) {
   const folder = field.dataset.snippet;
-  if (folder) field.value = field.value.replaceAll(`"${folder}`, `"${new URL(".", location.href)}`);
+  if (folder) field.value = field.value.replaceAll(folder, new URL(".", location.href).href);
   field.addEventListener("focus", () => field.select());
 }
 
