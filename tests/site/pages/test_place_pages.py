@@ -1,5 +1,6 @@
 """The page of a place, what passes it on, and the signals behind it, on the example."""
 
+import re
 from xml.etree import ElementTree
 
 import pytest
@@ -40,8 +41,8 @@ def test_the_example_has_every_kind_of_signal(signals):
     assert kinds <= set(signals.signal)
 
 
-def test_every_country_and_state_has_a_page_in_both_languages(example_site, headlines):
-    codes = {code for _, code in headlines.index if code != "world" and not code.isdigit()}
+def test_every_place_has_a_page_in_both_languages(example_site, headlines):
+    codes = {code for _, code in headlines.index if code != "world"}
     for language in ("en", "de"):
         found = {path.parent.name for path in example_site.glob(f"{language}/place/*/index.html")}
         assert found == {code.lower() for code in codes}
@@ -54,6 +55,29 @@ def test_page_badge_and_chart_say_what_the_headlines_say(example_site, headlines
     for name in ("badge", disease):
         title = ElementTree.parse(example_site / f"en/place/us-ca/{name}.svg").findtext("{*}title")
         assert f"{NAMES[disease]}: {level} · {trend}" in title
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_page_badge_chart_and_feed_agree_in_every_place(example_site, language):
+    badges = list(example_site.glob(f"{language}/place/*/badge.svg"))
+    assert len(badges) > 20
+    for path in badges:
+        page = Html(path.with_name("index.html"))
+        badge = ElementTree.parse(path).findtext("{*}title")
+        (told,) = [tag["content"] for _, tag in page.tags if tag.get("name") == "description"]
+        entries = ElementTree.parse(path.with_name("feed.xml")).findall("{*}entry")
+        present = {e.findtext("{*}id").split(":")[-2]: e.findtext("{*}title") for e in entries[:3]}
+        assert set(present) == set(NAMES), path
+        for key, title in present.items():
+            state = title.partition(f"{NAMES[key]}: ")[2]
+            assert f"{NAMES[key]}: {state}." in told
+            if (chart := path.with_name(f"{key}.svg")).exists():
+                assert ElementTree.parse(chart).findtext("{*}title") == title.partition(": ")[2]
+                assert all(each in badge for each in state.split("; "))
+            for words, dated in re.findall(r"([^:;]+) \((.*?)\)", state):
+                assert all(
+                    each.strip() in page.text for each in (*words.split("·"), *dated.split(", "))
+                )
 
 
 def test_a_badge_carries_its_sources_terms(example_site, signals):
@@ -72,13 +96,12 @@ def test_a_nowcast_is_not_passed_off_as_a_report(example_site):
     assert "Still expected" in page and "once all is reported" in page
 
 
-def test_a_place_without_living_data_says_so_and_leads_on(example_site, headlines):
+def test_a_place_without_living_data_says_so(example_site, headlines):
     silent = headlines.trend.eq("stopped").groupby("region").all()
     code = next(code for code in silent.index[silent] if len(code) == 2)
     page = Html(example_site / f"en/place/{code.lower()}/index.html")
     assert "We do not know what is going round here" in page.text
-    onward = {link.split("/")[-2].upper() for link in page.values("href", "a") if "/place/" in link}
-    assert len([each for each in onward - {"DE"} if not silent.get(each, True)]) >= 2
+    assert "Reporting to WHO" in page.text
 
 
 def test_a_stopped_page_has_no_empty_tiles(example_site, headlines):
@@ -89,12 +112,14 @@ def test_a_stopped_page_has_no_empty_tiles(example_site, headlines):
 
 def test_the_front_page_begins_with_the_disease_that_goes_round_most(example_site, headlines):
     countries = headlines.query("region.str.len() == 2 and trend != 'stopped'")
-    heights = {"very-low": 0, "low": 1, "moderate": 2, "high": 3, "very-high": 4}
-    ways = countries.trend.str.endswith("growing") * 1 - countries.trend.str.endswith("declining")
-    by_level = countries.level.map(heights).groupby("disease").mean()
-    activity = by_level + ways[countries.r.notna()].groupby("disease").mean()
-    shown = Html(example_site / "en/index.html").values("data-disease")
-    assert shown[0] == activity.idxmax() and sorted(shown) == sorted(NAMES)
+    high = countries.level.isin(["high", "very-high"]).groupby("disease").sum()
+    page = Html(example_site / "en/index.html")
+    shown = page.values("data-disease")
+    assert sorted(shown) == sorted(NAMES) and shown[0] == high.idxmax()
+    assert (
+        f"{NAMES[shown[0]]} is the main thing going round: high or very high in {high.max()} of"
+        in page.text
+    )
 
 
 def test_a_places_feed_holds_its_own_changes(example_site):

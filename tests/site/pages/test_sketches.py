@@ -44,8 +44,9 @@ def test_this_season_is_drawn_over_the_earlier_ones():
     assert list(sketch.paths) == ["earlier", "last", "this"]
 
 
-def test_the_nearest_country_is_that_with_the_nearest_border():
-    assert nearest_countries("PT", ["JP", "ES", "BR", "FR"]) == ["ES", "FR", "BR"]
+def test_the_nearest_country_is_that_with_the_nearest_border_and_never_far_off():
+    assert nearest_countries("PT", ["JP", "FR", "BR", "ES"]) == ["ES", "FR"]
+    assert nearest_countries("AU", ["TH", "MU"]) == []
 
 
 @pytest.mark.parametrize(
