@@ -1,6 +1,7 @@
 """Runs pure functions on every core, and keeps their results for the next build."""
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import pickle
@@ -27,6 +28,8 @@ from site_builder.analysis.job_cache import (
 from site_builder.model.errors import MonitorError
 
 MOST_WORKERS = 8
+# Jobs leave few cycles behind, and Python would search for them after every 700 objects.
+OBJECTS_PER_COLLECTION = 50_000
 
 _worker = SimpleNamespace(busy=False, interrupted=False)
 
@@ -34,6 +37,9 @@ _worker = SimpleNamespace(busy=False, interrupted=False)
 def start_workers() -> ProcessPoolExecutor:
     # Each worker has a core of its own; numpy's threads would only compete for them.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # glibc would hand each large array's memory back to the system, and fault it in again.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**26))
     context = multiprocessing.get_context("spawn")
     return ProcessPoolExecutor(min(cores(), MOST_WORKERS), context, _follow_parent)
 
@@ -69,6 +75,7 @@ def _follow_parent() -> None:
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, _interrupt)
     end_with_parent()
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
 
 
 def end_with_parent() -> None:

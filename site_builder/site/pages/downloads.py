@@ -70,7 +70,9 @@ def table_files(summary: DiseaseSummary, simulated: bool) -> Files:
     files = {}
     for path, signals in tables_of(summary).items():
         table = _table_of(signals, whole=False)
-        files[path] = site_csv({name: table[name] for name in table.column_names}, simulated)
+        files[path] = site_csv(
+            {name: table[name].combine_chunks() for name in table.column_names}, simulated
+        )
     if forecasts_of(summary):
         files[addresses.forecasts_file(summary)] = _forecasts([summary], simulated)
     return files
@@ -94,7 +96,7 @@ def _table_of(signals: Sequence[SignalSummary], whole: bool) -> pa.Table:
         for each in signals
         for one in each.estimates
     ]
-    return pa.concat_tables(tables).combine_chunks()
+    return pa.concat_tables(tables)
 
 
 def _series_table(one: EstimatedSeries, place: Place, terms: str, whole: bool) -> pa.Table:

@@ -1,10 +1,11 @@
 """One build: its data, what was found in them, and the frame that its pages share."""
 
+import pickle
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from site_builder.analysis.job_cache import Fingerprinted
 from site_builder.analysis.signals import SignalSummary
@@ -41,6 +42,19 @@ class Frame(Fingerprinted):
     @property
     def languages(self) -> list[Language]:
         return [Language(code) for code in self.config.languages]
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Frame"], tuple[bytes]]:
+        """Thousands of jobs take the same frame, which is packed and unpacked only once."""
+        return _unpacked, (self._packed,)
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return pickle.dumps([getattr(self, each.name) for each in fields(self)])
+
+
+@lru_cache(maxsize=2)
+def _unpacked(packed: bytes) -> Frame:
+    return Frame(*pickle.loads(packed))
 
 
 @dataclass(frozen=True, eq=False)
