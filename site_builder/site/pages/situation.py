@@ -43,7 +43,7 @@ class Situation:
     def sentences(self, language: Language) -> list[str]:
         """What is high, and then the next thing that is high or rising."""
         _, tallies = language.gettext, self.tallies
-        high = [k for k, n in tallies.items() if n.high >= max(WIDELY_HIGH * n.with_level, 1)]
+        high = [key for key, n in tallies.items() if _is_high(n)]
         rising = [key for key, n in tallies.items() if _is_rising(n) and key not in high[:1]]
         rising.sort(key=lambda key: -tallies[key].growing / tallies[key].estimated)
         if high:
@@ -62,7 +62,7 @@ class Situation:
             found.append(text % self._values(rising[0], n.growing, n.estimated, language))
         elif not high and any(n.estimated for n in tallies.values()):
             found.append(
-                _("None is widely on the rise.")
+                _("Nor is any widely on the rise.")
                 if found
                 else _("No disease is widely on the rise.")
             )
@@ -112,7 +112,7 @@ def situation_from(
 ) -> Situation:
     current = {key: [row for row in own if row.is_current] for key, own in rows.items()}
     tallies = {key: tally(own) for key, own in current.items()}
-    order = sorted(tallies, key=lambda key: (not tallies[key].estimated, -tallies[key].activity))
+    order = sorted(tallies, key=lambda key: _prominence(tallies[key]), reverse=True)
     high = {
         key: sorted(
             (row for row in own if row.level in (Level.HIGH, Level.VERY_HIGH)),
@@ -121,6 +121,14 @@ def situation_from(
         for key, own in current.items()
     }
     return Situation(names, {key: tallies[key] for key in order}, high, of_countries)
+
+
+def _prominence(n: Tally) -> tuple[bool, bool, float]:
+    return _is_high(n), bool(n.estimated), n.activity
+
+
+def _is_high(n: Tally) -> bool:
+    return n.high >= max(WIDELY_HIGH * n.with_level, 1)
 
 
 def _is_rising(n: Tally) -> bool:

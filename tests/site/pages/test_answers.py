@@ -242,7 +242,7 @@ def test_what_an_areas_file_drops_stays_in_the_parquet_file(site, files):
         (
             "low= very-low-",
             "very-low= very-low=",
-            "No disease is at a high level anywhere that we can tell. None is widely on the rise.",
+            "No disease is at a high level anywhere that we can tell. Nor is any widely on the rise.",
         ),
         ("", "", "Our sources have too few current data to say what is going round."),
     ],

@@ -81,8 +81,9 @@ def test_page_badge_chart_and_feed_agree_in_every_place(example_site, language):
 
 
 def test_a_badge_carries_its_sources_terms(example_site, signals):
-    code = signals.query("lead and licence.notna() and trend != 'stopped'").region.iloc[0]
-    assert "BY-NC-SA" in (example_site / f"en/place/{code.lower()}/badge.svg").read_text("utf-8")
+    row = signals.query("lead and licence.notna() and trend != 'stopped'").iloc[-1]
+    badge = ElementTree.parse(example_site / f"en/place/{row.region.lower()}/badge.svg")
+    assert row.licence in " ".join(each.text for each in badge.iterfind(".//{*}text"))
 
 
 def test_a_place_shows_its_signals_its_parent_and_its_states(example_site):
@@ -101,7 +102,7 @@ def test_a_place_without_living_data_says_so(example_site, headlines):
     code = next(code for code in silent.index[silent] if len(code) == 2)
     page = Html(example_site / f"en/place/{code.lower()}/index.html")
     assert "We do not know what is going round here" in page.text
-    assert "Reporting to WHO" in page.text
+    assert re.search("Reporting to .* (has|seems to have) stopped", page.text)
 
 
 def test_a_stopped_page_has_no_empty_tiles(example_site, headlines):
@@ -110,16 +111,14 @@ def test_a_stopped_page_has_no_empty_tiles(example_site, headlines):
     assert "tile" not in page.values("class") and page.text.count("Not estimated") == 1
 
 
-def test_the_front_page_begins_with_the_disease_that_goes_round_most(example_site, headlines):
-    countries = headlines.query("region.str.len() == 2 and trend != 'stopped'")
-    high = countries.level.isin(["high", "very-high"]).groupby("disease").sum()
+def test_the_front_page_counts_the_levels_of_the_headlines(example_site, headlines):
+    countries = headlines.query("region.str.len() == 2 and trend != 'stopped' and level.notna()")
     page = Html(example_site / "en/index.html")
-    shown = page.values("data-disease")
-    assert sorted(shown) == sorted(NAMES) and shown[0] == high.idxmax()
-    assert (
-        f"{NAMES[shown[0]]} is the main thing going round: high or very high in {high.max()} of"
-        in page.text
-    )
+    assert sorted(page.values("data-disease")) == sorted(NAMES)
+    for disease, own in countries.groupby("disease"):
+        high = own.level.isin(["high", "very-high"]).sum()
+        said = f"High or very high in {high} of" if high else "Not high in any of the"
+        assert f"{NAMES[disease]} {said} {len(own)} " in page.text
 
 
 def test_a_places_feed_holds_its_own_changes(example_site):

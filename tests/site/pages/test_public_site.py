@@ -63,7 +63,8 @@ def test_a_territory_that_only_who_has_gets_a_page(site):
 def test_a_country_that_stopped_says_since_when_and_gets_no_forecast(site):
     page = text(site, "en/region/us")
     assert (
-        "Not estimated: reporting has stopped. The last case was reported on 26 July 2020" in page
+        "Not estimated. Reporting to WHO has stopped. The last case was reported on 26 July 2020"
+        in page
     )
     assert "US" not in set(read_csv(site / "data/forecasts.csv").location)
 
