@@ -116,6 +116,6 @@ def test_as_of_shows_nothing_later_and_without_outlines_the_districts_are_a_tabl
     site = build(tmp_path, *flags, config='languages = ["en"]')
     assert str(pd.read_parquet(site / "data/all.parquet").date.max()) == "2020-04-05"
     assert "uses only the data up to 5 April 2020" in text(site, "en")
-    assert "reporting has stopped" not in text(site, "en/region/us")
+    assert "has stopped" not in text(site, "en/region/us")
     districts = Html(site / "en/districts/index.html")
     assert "05754" in districts.values("data-code", "tr") and not districts.values("data-board")
