@@ -13,7 +13,7 @@ from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.language import Language
 from site_builder.model.level import Level, SeasonSoFar
 from site_builder.model.place import Place
-from site_builder.model.series import DAY, WEEKLY, Adjustment, HeldBack, SignalKind
+from site_builder.model.series import DAY, WEEKLY, Adjustment, SignalKind
 from site_builder.model.text import N_
 
 # A country without data of its own speaks of its parts, if they are no more than these.
@@ -162,7 +162,7 @@ def _caveats(summary: DiseaseSummary, used: Sequence[SignalSummary]) -> Iterator
         yield "disagree"
     if any(map(holidays_in, used)):
         yield "holiday"
-    if any(held_back_in(each) or outliers_in(each) or each.unconfirmed_backlogs for each in used):
+    if any(_holds_back(each) or outliers_in(each) or each.unconfirmed_backlogs for each in used):
         yield "held-back"
 
 
@@ -175,9 +175,9 @@ def outliers_in(signal: SignalSummary) -> list[Adjustment]:
     return [each for each in _recent_adjustments(signal) if each.kind == "outlier"]
 
 
-def held_back_in(signal: SignalSummary) -> list[HeldBack]:
+def _holds_back(signal: SignalSummary) -> bool:
     series = signal.newest.series
-    return [each for each in series.held_back if each.day > series.end - RECENT_DAYS * DAY]
+    return any(each.day > series.end - RECENT_DAYS * DAY for each in series.held_back)
 
 
 def _recent_adjustments(signal: SignalSummary) -> list[Adjustment]:
