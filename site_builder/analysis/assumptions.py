@@ -14,7 +14,7 @@ import numpy as np
 
 from site_builder.config.diseases import DatedBy, default_disease, disease_named
 from site_builder.methods.forecast.registry import DEFAULT_MODEL, MAX_WEEKS, MODELS
-from site_builder.methods.rt.registry import DEFAULT_METHOD, METHODS
+from site_builder.methods.rt.registry import DEFAULT_METHOD, JOINT, METHOD_LINES, METHODS
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.methods.screening.holidays import checked_calendar
 from site_builder.model.disease import LONGEST_GENERATION_INTERVAL, Disease, discretise, moments
@@ -83,7 +83,7 @@ class Request:
     reference_date: date | None = None
 
     def __post_init__(self) -> None:
-        require_known("method", self.method, list(METHODS))
+        require_known("method", self.method, list(METHOD_LINES))
         require_known("model", self.model, list(MODELS))
         _require_whole("--weeks", self.weeks, 1, MAX_WEEKS)
         if self.backdate is not None:
@@ -92,6 +92,11 @@ class Request:
             raise MonitorError(f"--min-cases must be 0 or more, not {self.min_cases}")
         if self.window is not None:
             self._check_window()
+
+    @property
+    def series_method(self) -> str:
+        """The method for each series by itself."""
+        return DEFAULT_METHOD if self.method == JOINT else self.method
 
     @property
     def weeks_needed(self) -> int:
@@ -103,7 +108,7 @@ class Request:
         return replace(own, window=self.window, min_cases=self.min_cases, backdate=self.backdate)
 
     def _check_window(self) -> None:
-        if METHODS[self.method].window is None:
+        if METHODS[self.series_method].window is None:
             having = ", ".join(name for name, each in METHODS.items() if each.window)
             raise MonitorError(f"{self.method} has no window to set; these have one: {having}")
         _require_whole("--window", self.window, METHODS[self.method].shortest_window, MAX_WINDOW)

@@ -16,6 +16,7 @@ Columns = dict[str, np.ndarray]
 
 DETAILS = {
     "trend": ("p_growing", "growth_rate", "doubling_days"),
+    "joint": ("p_growing", "growth_rate", "doubling_days"),
     "districts": ("import_share", "borrowed"),
 }
 # A nowcast's table has at least so many of the newest reports.
@@ -36,7 +37,12 @@ def nowcast_columns(result: Result) -> Columns:
 
 
 def estimate_columns(result: Result, details: Sequence[str] = ()) -> Columns:
-    return stacked([(key, _estimates(each, details)) for key, each in result.r.items()])
+    """Where places are summarised, each has one R whatever its signals."""
+    curves = {
+        each.lead.newest.series.key._replace(signal="cases"): each.r_series
+        for each in result.strata
+    }
+    return stacked([(key, _estimates(e, details)) for key, e in (curves or result.r).items()])
 
 
 def forecast_columns(result: Result, request: Request, target: str | None = None) -> Columns:
@@ -54,8 +60,7 @@ def forecast_columns(result: Result, request: Request, target: str | None = None
 
 def summary_columns(result: Result) -> Columns:
     """A row for each region, and after it one for each of its groups."""
-    totals = (each for own in result.summaries.values() for each in own.values())
-    summaries = [each for total in totals for each in (total, *total.groups.values())]
+    summaries = result.strata
     rows = [_summary(each) for each in summaries]
     days = dict.fromkeys(("date", "season_start", "peak", "week_end"), "datetime64[D]")
     types = days | dict.fromkeys(("region", "trend", "level"), "object")

@@ -9,13 +9,12 @@ import numpy as np
 from scipy.special import gammaincc
 
 from site_builder.analysis.job_cache import fingerprint_of
-from site_builder.methods.levels import level_scale, season_so_far
 from site_builder.methods.rt.core import window_sum
 from site_builder.methods.rt.pooling import chain_linked
 from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.methods.screening import as_reported
 from site_builder.model.day_arrays import placed
-from site_builder.model.level import Level, LevelScale, NoLevel, SeasonSoFar
+from site_builder.model.level import Activity, Level, LevelScale, NoLevel, SeasonSoFar
 from site_builder.model.results import Forecast, Nowcast, Reason
 from site_builder.model.series import (
     DAILY,
@@ -47,8 +46,7 @@ class EstimatedSeries:
     nowcast: Nowcast | None = None
     forecast: Forecast | Reason | None = None
     daily: RSeries | None = None
-    scale: LevelScale | NoLevel | None = None
-    season: SeasonSoFar | None = None
+    activity: Activity | None = None
     usual_width: float = math.inf
     fingerprint: str | None = None
 
@@ -57,23 +55,16 @@ class EstimatedSeries:
         series, known = (replace(one, revisions=None) for one in (series, known))
         return cls(series, known, r_series, rolling_weeks(known, r_series.adjustments))
 
-    def level_of(self, weekly_value: float | None) -> Level | None:
-        if weekly_value is None or not isinstance(self.scale, LevelScale):
-            return None
-        return self.scale.level_of(weekly_value)
+    @property
+    def scale(self) -> LevelScale | NoLevel | None:
+        return self.activity.scale if self.activity else None
 
+    @property
+    def season(self) -> SeasonSoFar | None:
+        return self.activity.season if self.activity else None
 
-def with_level_scales(
-    estimates: Sequence[EstimatedSeries], seasonal: bool
-) -> list[EstimatedSeries]:
-    return [
-        replace(
-            each,
-            scale=level_scale(each.known, seasonal, each.known.end),
-            season=season_so_far(each.known, seasonal),
-        )
-        for each in estimates
-    ]
+    def level_on(self, day: date | None) -> Level | None:
+        return self.activity.level_on(day) if self.activity and day else None
 
 
 def with_daily_r(

@@ -103,15 +103,21 @@ def headline_of(place: Place, estimates: Sequence[EstimatedSeries], present: dat
         return Headline(
             TrendCategory.NOT_ESTIMATED, last_report, last_case, reason=Reason.TOO_SHORT
         )
-    reason, reading = Reason(int(curve.reasons[newest])), r_estimate_of(curve, newest)
-    lacking = TrendCategory.TOO_FEW if reason in TOO_LITTLE else TrendCategory.NOT_ESTIMATED
-    verdict = verdict_of(reading.p_growing, reading.borrowed) if reading else lacking
     value = float(estimated.weekly[newest])
-    headline = Headline(verdict, last_report, last_case, reading, reason)
+    headline = Headline(TrendCategory.NOT_ESTIMATED, last_report, last_case)
+    headline = with_estimate(headline, curve, newest)
     if np.isnan(value):
         return headline
     incidence = per_100_000(value, place.population) if has_incidence(series.signal) else None
     return replace(headline, week_end=heard, weekly_value=value, incidence=incidence)
+
+
+def with_estimate(headline: Headline, curve: RSeries, index: int) -> Headline:
+    """The same reports, with the verdict that this day of another estimate gives."""
+    reason, estimate = Reason(int(curve.reasons[index])), r_estimate_of(curve, index)
+    lacking = TrendCategory.TOO_FEW if reason in TOO_LITTLE else TrendCategory.NOT_ESTIMATED
+    verdict = verdict_of(estimate.p_growing, estimate.borrowed) if estimate else lacking
+    return replace(headline, verdict=verdict, estimate=estimate, reason=reason)
 
 
 def has_incidence(signal: Signal) -> bool:

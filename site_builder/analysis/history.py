@@ -14,8 +14,10 @@ from site_builder.analysis.headline import (
     TrendCategory,
     headline_of,
     verdict_of,
+    with_estimate,
 )
 from site_builder.analysis.signals import SignalSummary
+from site_builder.methods.rt.joint import JointEstimate
 from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
 from site_builder.model.day_arrays import placed
 from site_builder.model.level import Level
@@ -27,7 +29,17 @@ WEEKS = 6
 # Older counts no longer move the newest estimate.
 MEMORY_DAYS = 52 * WEEKLY
 
-Followed = tuple[Place, EstimatedSeries]
+
+@dataclass(frozen=True, eq=False)
+class Followed:
+    """A place with its `headline`, its lead, the series that gives its level, and its joint R as
+    known on each of the last days. Without that, the lead is estimated again."""
+
+    place: Place
+    headline: Headline
+    lead: EstimatedSeries
+    levels: EstimatedSeries
+    as_known: RSeries | None = None
 
 
 @dataclass(frozen=True)
@@ -58,22 +70,35 @@ class Change:
 
 def changes_of(followed: Sequence[Followed], options: MethodChoices) -> list[list[Change]]:
     """Compares week with week, so that one turn gives one entry and not one each night."""
-    cuts = [_weekly_cuts(estimated.known) for _, estimated in followed]
-    curves = iter(run_method("trend", [cut for own in cuts for cut in own], options))
+    cuts = {each: _weekly_cuts(each.lead.known) for each in followed}
+    alone = [cut for each, own in cuts.items() if not each.as_known for cut in own]
+    curves = dict(zip(alone, run_method("trend", alone, options), strict=True))
     found = []
-    for (place, estimated), own in zip(followed, cuts, strict=True):
-        weeks = [_state(place, cut, next(curves), estimated) for cut in own]
-        if weeks and estimated.known.cadence == WEEKLY:
+    for each, own in cuts.items():
+        weeks = [_state(each, cut, curves.get(cut)) for cut in own]
+        if weeks and each.lead.known.cadence == WEEKLY:
             # The newest entry has the page's own figures.
-            weeks[-1] = _state(place, estimated.known, estimated.r_series, estimated)
+            level = each.levels.level_on(each.levels.known.last_report)
+            weeks[-1] = WeekState(weeks[-1].end, each.headline, level)
         changes = (Change(*pair) for pair in pairwise(weeks))
         found.append([each for each in changes if each.of_trend or each.of_level])
     return found
 
 
-def _state(place: Place, cut: Series, curve: RSeries, whole: EstimatedSeries) -> WeekState:
-    headline = headline_of(place, [EstimatedSeries.of(cut, cut, curve)], cut.end)
-    return WeekState(cut.end, headline, whole.level_of(headline.weekly_value))
+def _state(followed: Followed, cut: Series, curve: RSeries | None) -> WeekState:
+    place, lead, joint = followed.place, followed.lead, followed.as_known
+    if curve:
+        headline = headline_of(place, [EstimatedSeries.of(cut, cut, curve)], cut.end)
+    else:
+        assert joint
+        index = (cut.end - lead.known.start).days
+        value = None if np.isnan(lead.weekly[index]) else float(lead.weekly[index])
+        headline = Headline(
+            TrendCategory.NOT_ESTIMATED, cut.last_report, None, week_end=cut.end, weekly_value=value
+        )
+        if 0 <= (day := index + (lead.r_series.start - joint.start).days) < len(joint.r):
+            headline = with_estimate(headline, joint, day)
+    return WeekState(cut.end, headline, followed.levels.level_on(cut.end))
 
 
 def _weekly_cuts(series: Series) -> list[Series]:
@@ -125,6 +150,29 @@ def history_of(signal: SignalSummary, first: date, weeks: int) -> WeeklyHistory:
     silent = np.array([verdict == TrendCategory.STOPPED for verdict in verdicts], dtype=bool)
     numbers = (np.where(silent, np.nan, each) for each in (r, lower, upper, values, borrowed))
     return WeeklyHistory(verdicts, np.nan_to_num(age).astype(np.int64), *numbers)
+
+
+def joint_history(joint: JointEstimate, values: Floats, first: date) -> WeeklyHistory:
+    """Each week on its last day with a report, beside these weekly `values`."""
+    curve, weeks = joint.r_series, len(values)
+    start, opening = curve.start + joint.delay * DAY, first - (WEEKLY - 1) * DAY
+    daily = (
+        curve.reasons.astype(float),
+        curve.extras.get("p_growing"),
+        curve.r,
+        curve.lower,
+        curve.upper,
+    )
+    days = np.array([placed(each, start, opening, weeks * WEEKLY) for each in daily])
+    latest_first = days.reshape(len(daily), weeks, WEEKLY)[..., ::-1]
+    back = (~np.isnan(latest_first[0]) & (latest_first[0] != Reason.NO_REPORT)).argmax(axis=1)
+    reasons, growing, r, lower, upper = latest_first[:, np.arange(weeks), back]
+    verdicts = [
+        _verdict(*pair, False) for pair in zip(reasons.tolist(), growing.tolist(), strict=True)
+    ]
+    return WeeklyHistory(
+        verdicts, back + joint.delay, r, lower, upper, values, np.full(weeks, np.nan)
+    )
 
 
 def filled_up(own: WeeklyHistory, other: WeeklyHistory) -> WeeklyHistory:

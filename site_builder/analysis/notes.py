@@ -43,7 +43,13 @@ REASONS = {
     Reason.RATE_TOO_SMALL: "the values are too small to tell a change from rounding and chance",
     Reason.NO_IMPORTED: "the method cannot allow for imported cases; trend and cori can",
     Reason.FEW_RELEASES: "too few earlier releases show how the counts are revised",
+    Reason.BROKEN: "its values are out of line with its other signals and its neighbours",
     Reason.FAILED: "the computation failed",
+}
+LEFT_OUT = {
+    "stopped": "it ends over four weeks before the region's other signals",
+    "repeats": "it repeats the numbers of another signal",
+    "broken": "its values are out of line with the region's other signals and its neighbours",
 }
 
 Names = Mapping[SeriesKey, str]
@@ -67,11 +73,12 @@ def on_result(
     if Step.ESTIMATE in request.steps:
         for assumed in assumptions.values():
             yield from _on_assumptions(assumed, request)
-        yield from _on_missing_r(result, names, request.method)
+        yield from _on_missing_r(result, names, request.series_method)
         yield from _on_sinking_end(result, request.method)
     if Step.FORECAST in request.steps:
         yield from _on_forecasts(result, names, assumptions, request)
     yield from _on_screening(result, names, request)
+    yield from _on_left_out(result, names)
 
 
 def seeming_dating(facts: TableFacts, assumed: Assumptions) -> str | None:
@@ -157,7 +164,7 @@ def _treatment(result: Result, key: SeriesKey) -> str | None:
 
 
 def _on_assumptions(assumed: Assumptions, request: Request) -> Iterator[Note]:
-    method, chosen = METHODS[request.method], assumed.named or assumed.own_interval
+    method, chosen = METHODS[request.series_method], assumed.named or assumed.own_interval
     used, name = method.uses_generation_interval, assumed.disease.names["en"]
     interval = "serial interval of {:.1f} days (sd {:.1f})".format(*assumed.interval)
     parts = [f"{'your' if assumed.own_interval else f'for {name} a'} {interval}"] if used else []
@@ -279,6 +286,13 @@ def _corrections(known: Series, weeks_forecast: int) -> Iterator[str]:
             yield f"the value of {each.day} is far from those beside it, and is set aside{until}"
     if known.tests is not None and not follows_tests(known):
         yield "the tests are not used: that takes counts, with more tests than positives in most"
+
+
+def _on_left_out(result: Result, names: Names) -> Iterator[Note]:
+    joint = (each.joint for each in result.strata if each.joint)
+    texts = ((names[key], LEFT_OUT[why]) for each in joint for key, why in each.left_out.items())
+    for text, own in _by_text(texts).items():
+        yield Note(f"{listed(own)}: left out of the region's R, since {text}.")
 
 
 def _on_backlogs(result: Result, names: Names) -> Iterator[Note]:

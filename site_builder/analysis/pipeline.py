@@ -14,17 +14,18 @@ from site_builder.analysis.estimates import (
     sealed,
     settled_by,
     with_daily_r,
-    with_level_scales,
     with_precision,
     world_r,
 )
 from site_builder.analysis.headline import SILENT_DAYS
 from site_builder.analysis.jobs import JobPool, run_all
+from site_builder.analysis.joint import with_joint_answers
 from site_builder.analysis.linked_forecasts import model_without_districts, with_linked_forecasts
 from site_builder.analysis.summaries import DiseaseSummary, summarised
 from site_builder.methods.forecast.run import forecast_cases
+from site_builder.methods.levels import activity_of
 from site_builder.methods.nowcast import best_known, nowcast
-from site_builder.methods.rt.registry import METHODS
+from site_builder.methods.rt.registry import JOINT, METHODS
 from site_builder.methods.rt.run import POOLED_REGION, RSeries, run_method
 from site_builder.methods.screening import as_reported, screen
 from site_builder.methods.screening.plausibility import hold_back
@@ -43,7 +44,8 @@ class Result:
 
     `reported` is as known on the day. `known` is what R and forecasts build on: screened, and with
     its newest reports nowcast or else left out. A method that pools places adds one named `all`.
-    `summaries` are by disease, and then by the place's code.
+    `summaries` are by disease, and then by the place's code. With them, a series' `r` is the joint
+    one of its place, and its own is among the `estimates`.
     """
 
     reported: dict[SeriesKey, Series] = field(default_factory=dict)
@@ -53,6 +55,12 @@ class Result:
     forecasts: dict[SeriesKey, Forecast | Reason] = field(default_factory=dict)
     estimates: dict[SeriesKey, EstimatedSeries] = field(default_factory=dict)
     summaries: dict[str, dict[str, DiseaseSummary]] = field(default_factory=dict)
+
+    @property
+    def strata(self) -> list[DiseaseSummary]:
+        """Each place's summary, and after it those of its groups."""
+        totals = (each for own in self.summaries.values() for each in own.values())
+        return [each for total in totals for each in (total, *total.groups.values())]
 
     def nowcast_of(self, key: SeriesKey) -> Nowcast | None:
         found = self.nowcasts.get(key)
@@ -84,6 +92,10 @@ def analyse(
     A `pool` spreads the work over the cores, and spares that of a source without news.
     """
     request = request or Request()
+    if request.method == JOINT:
+        request = replace(
+            request, steps=request.steps | Step.SUMMARISE, method=request.series_method
+        )
     series = [placed(one, dataset, assumptions) for one in as_known(dataset.series, today)]
     series = hold_back(series)
     calls = [
@@ -93,10 +105,16 @@ def analyse(
     result = _merged(run_all(_of_peers, calls, pool), series)
     if Step.SUMMARISE not in request.steps:
         return result
-    summaries = summarised(result.estimates, dataset, today)
+    summaries = {
+        disease: with_joint_answers(own, result.known, assumptions[disease].disease, dataset)
+        for disease, own in summarised(result.estimates, dataset, today).items()
+    }
     if Step.FORECAST in request.steps:
         summaries = with_linked_forecasts(summaries, assumptions, dataset, request.model, pool)
-    return replace(result, summaries=summaries)
+    result = replace(result, summaries=summaries)
+    for each in (each for each in result.strata if each.joint):
+        result.r.update({one.newest.series.key: each.r_series for one in each.signals})
+    return result
 
 
 def _of_peers(peers: Peers, assumed: Assumptions, request: Request) -> Result:
@@ -217,7 +235,12 @@ def _described(peers: Peers, found: Result, assumed: Assumptions) -> list[Estima
     ]
     choices = assumed.choices(peers.series[0].signal)
     if peers.kind not in ("world", "district"):
-        estimates = with_level_scales(estimates, assumed.disease.seasonal)
+        estimates = [
+            replace(
+                each, activity=activity_of(found.known[each.series.key], assumed.disease.seasonal)
+            )
+            for each in estimates
+        ]
     if peers.kind not in SEPARATE_KINDS:
         estimates = with_precision(estimates, peers.settled, choices)
     return sealed(with_daily_r(estimates, choices))

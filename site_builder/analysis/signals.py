@@ -64,7 +64,11 @@ class SignalSummary:
 
     @property
     def level(self) -> Level | None:
-        return self.newest.level_of(self.headline.weekly_value)
+        return self.newest.level_on(self.newest.known.last_report) if self.is_living else None
+
+    @property
+    def is_broken(self) -> bool:
+        return self.newest.scale == "broken"
 
     @property
     def is_nowcast(self) -> bool:
@@ -153,6 +157,9 @@ LATE_DAYS = 14
 STEADY_DAYS = 4 * WEEKLY
 # How much better a series must be for each fault that its interval does not show.
 HANDICAP = 2
+# Beyond so many earlier seasons, the steadier measure gives the level rather than the longer one.
+ENOUGH_SEASONS = 3
+IN_CARE = ("admissions", "emergency-visits", "consultations")
 
 
 def ranked(signals: Sequence[SignalSummary]) -> list[SignalSummary]:
@@ -168,11 +175,27 @@ def _rank(signal: SignalSummary) -> tuple[float, ...]:
         return 1, -(headline.last_case or date.min).toordinal()
     return (
         0,
+        signal.is_broken,
         not signal.is_current or _is_late(signal),
         headline.estimate is None,
         not _is_steady(signal.newest),
         _vagueness(signal.newest),
     )
+
+
+def level_giver(signals: Sequence[SignalSummary]) -> SignalSummary:
+    """Of ranked signals, the current one with the longest sound past. Without a level, the lead."""
+    having = [each for each in signals if each.level and (each.is_current or each is signals[0])]
+    return max(having, key=_soundness, default=signals[0])
+
+
+def _soundness(signal: SignalSummary) -> tuple[int, ...]:
+    """A share does not move with the number of hospitals or tests, and admissions hardly do."""
+    scale, measure = signal.newest.scale, signal.signal
+    assert isinstance(scale, LevelScale)
+    in_care = measure.kind in IN_CARE
+    steadiness = 2 * in_care + (measure.is_rate if in_care else scale.of_positivity)
+    return not _is_late(signal), min(scale.seasons, ENOUGH_SEASONS), steadiness, scale.seasons
 
 
 def _is_late(signal: SignalSummary) -> bool:

@@ -16,7 +16,7 @@ from site_builder.analysis.comparisons import (
     sensitivity_of,
     with_official,
 )
-from site_builder.analysis.history import changes_of
+from site_builder.analysis.history import Followed, changes_of
 from site_builder.analysis.jobs import Job, JobPool, run_all
 from site_builder.analysis.linked_forecasts import model_without_districts
 from site_builder.analysis.pipeline import Result, analyse
@@ -123,17 +123,23 @@ def _with_changes(summaries: Summaries, assumed: Assumptions, pool: JobPool) -> 
     """By source, so that one without news stays in the cache."""
     alike: dict[SeriesKey, list[DiseaseSummary]] = {}
     for each in summaries.values():
-        if each.lead.is_living and each.place.kind not in ("world", "district"):
+        if each.lead.is_living and each.place.kind not in ("world", "district", "area"):
             alike.setdefault(each.lead.newest.series.key._replace(place=""), []).append(each)
     calls = [
-        ([(each.place, each.lead.newest) for each in own], assumed.choices(own[0].lead.signal))
-        for own in alike.values()
+        ([*map(_followed, own)], assumed.choices(own[0].lead.signal)) for own in alike.values()
     ]
     return summaries | {
         each.place.code: replace(each, changes=changes)
         for own, found in zip(alike.values(), run_all(changes_of, calls, pool), strict=True)
         for each, changes in zip(own, found, strict=True)
     }
+
+
+def _followed(summary: DiseaseSummary) -> Followed:
+    series = summary.lead.newest, summary.level_signal.newest
+    return Followed(
+        summary.place, summary.headline, *series, summary.joint and summary.joint.as_known
+    )
 
 
 def _districts(

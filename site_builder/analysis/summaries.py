@@ -14,13 +14,20 @@ from itertools import combinations
 import numpy as np
 
 from site_builder.analysis.estimates import EstimatedSeries, per_100_000
-from site_builder.analysis.headline import Headline
-from site_builder.analysis.history import Change
+from site_builder.analysis.headline import Headline, with_estimate
+from site_builder.analysis.history import (
+    Change,
+    WeeklyHistory,
+    filled_up,
+    history_of,
+    joint_history,
+)
 from site_builder.analysis.job_cache import Fingerprinted
-from site_builder.analysis.signals import SignalSummary, ranked, signals_of
+from site_builder.analysis.signals import SignalSummary, level_giver, ranked, signals_of
+from site_builder.methods.rt.joint import JointEstimate, LeftOut
 from site_builder.methods.rt.run import RSeries
-from site_builder.model.dataset import EVERYWHERE, Dataset, Intervention
-from site_builder.model.day_arrays import placed
+from site_builder.model.dataset import EVERYWHERE, Dataset, Intervention, SourceStatus
+from site_builder.model.day_arrays import last_true, placed
 from site_builder.model.level import Level, SeasonSoFar
 from site_builder.model.place import Place
 from site_builder.model.results import Forecast, Nowcast, Reason
@@ -58,16 +65,51 @@ class DiseaseSummary(Fingerprinted):
     changes: Sequence[Change] = ()
     # The same for each stratum, such as an age band.
     groups: Mapping[str, "DiseaseSummary"] = field(default_factory=dict)
+    # None without a living signal, and for districts and the world: their lead speaks alone.
+    joint: JointEstimate | None = None
 
-    @property
+    @cached_property
     def headline(self) -> Headline:
-        """The place's one answer: every page, file and command says this."""
-        return self.lead.headline
+        """The place's one answer: the joint R and its verdict, with the lead's reports."""
+        newest = last_true(self.r_series.reasons != Reason.NO_REPORT)
+        if self.joint is None or newest is None:
+            return self.lead.headline
+        return with_estimate(self.lead.headline, self.r_series, newest)
 
     @property
     def r_series(self) -> RSeries:
         """The R behind the headline, through time."""
-        return self.lead.newest.r_series
+        return self.joint.r_series if self.joint else self.lead.newest.r_series
+
+    @property
+    def weights(self) -> dict[SignalSummary, float]:
+        """The signals behind the headline, the weightiest first. The rest to 1 is borrowed."""
+        if self.joint is None:
+            return {self.lead: 1.0}
+        signals = {each.newest.series.key: each for each in self.signals}
+        shares = sorted(self.joint.weights.items(), key=lambda pair: -pair[1])
+        return {signals[key]: share for key, share in shares}
+
+    @property
+    def left_out(self) -> dict[SignalSummary, LeftOut]:
+        """The living signals that are not behind the headline, and why."""
+        reasons = self.joint.left_out if self.joint else {}
+        return {s: why for s in self.signals if (why := reasons.get(s.newest.series.key))}
+
+    @property
+    def sources(self) -> list[SourceStatus]:
+        """Of its trend and its level. Neighbours' series come from the same ones."""
+        used = (self.lead, *self.weights, self.level_signal)
+        return list({each.source.key: each.source for each in used}.values())
+
+    def history(self, first: date, weeks: int) -> WeeklyHistory:
+        """The joint answer by week, and before its time the lead's or the primary signal's."""
+        found = history_of(self.lead, first, weeks)
+        if self.joint:
+            found = filled_up(joint_history(self.joint, found.values, first), found)
+        if self.primary is self.lead:
+            return found
+        return filled_up(found, history_of(self.primary, first, weeks))
 
     @property
     def level(self) -> Level | None:
@@ -90,22 +132,21 @@ class DiseaseSummary(Fingerprinted):
 
     @property
     def level_signal(self) -> SignalSummary:
-        """The signal that gives the level: the lead, or the next whose past can carry one."""
-        others = (each for each in self.signals if each.is_current and each.level)
-        return self.lead if self.lead.level else next(others, self.lead)
+        """The signal that gives the level and the season."""
+        return level_giver(self.signals)
 
     @property
     def credits(self) -> tuple[str, ...]:
         """The sources of its level and its trend."""
-        return tuple(dict.fromkeys(each.source.credit for each in (self.lead, self.level_signal)))
+        return tuple(dict.fromkeys(each.credit for each in self.sources))
 
     @property
     def dissenters(self) -> list[SignalSummary]:
-        """If one current signal grows while another declines, those that differ from the lead."""
+        """If one current signal grows while another declines, those against the headline."""
         ways = {each: each.headline.verdict.direction for each in self.signals if each.is_current}
         if not {1, -1} <= set(ways.values()):
             return []
-        own = self.lead.headline.verdict.direction
+        own = self.headline.verdict.direction
         return [each for each, way in ways.items() if way not in (0, own)]
 
     @cached_property

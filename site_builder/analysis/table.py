@@ -128,7 +128,7 @@ def check_steps(series: Sequence[Series], request: Request) -> None:
             "--published-column. Without one, --incomplete N keeps the last N reports out of an "
             "estimate or a forecast"
         )
-    pools = (Step.ESTIMATE in request.steps and METHODS[request.method].pools_regions) or (
+    pools = (Step.ESTIMATE in request.steps and METHODS[request.series_method].pools_regions) or (
         Step.FORECAST in request.steps and request.model == ITWW
     )
     regions = {one.region for one in series}

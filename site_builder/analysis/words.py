@@ -104,11 +104,12 @@ REASONS = {
     Reason.RATE_TOO_SMALL: N_("the values are too small to tell a change from rounding and chance"),
     Reason.NO_IMPORTED: N_("the method cannot allow for imported cases"),
     Reason.FEW_RELEASES: N_("too little is known of how the counts are revised"),
+    Reason.BROKEN: N_("the reports are out of line with other signals and with the neighbours"),
     Reason.FAILED: N_("the computation failed"),
 }
 # The registry's summaries are for the command line; these are for visitors.
 METHOD_SUMMARIES = {
-    "trend": N_("This site’s headline: smoothed, for daily or weekly reports"),
+    "trend": N_("This site’s own: smoothed, for daily or weekly reports"),
     "fraser": N_("The daily ratio of Hotz et al., unsmoothed"),
     "cori": N_("Cori et al. over seven days, as in EpiEstim"),
     "cori-uncertain": N_("Cori et al. with an uncertain serial interval"),
@@ -139,6 +140,7 @@ LEVELS = {
 NO_LEVEL = {
     "short-history": N_("too few complete earlier seasons to compare with"),
     "too-few-cases": N_("too few cases in earlier seasons to compare with"),
+    "broken": N_("the reports are out of line with other signals and with the neighbours"),
     "changed-testing": N_("testing has changed too much to compare with earlier seasons"),
 }
 # What each model takes for granted.

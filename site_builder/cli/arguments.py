@@ -9,11 +9,11 @@ from typing import get_args
 from site_builder.cli.table_flags import FILE_HELP, add_table_flags, day
 from site_builder.config.diseases import DatedBy, default_disease, disease_keys
 from site_builder.methods.forecast.registry import DEFAULT_MODEL, MAX_WEEKS, MODELS
-from site_builder.methods.rt.registry import DEFAULT_METHOD, METHODS
+from site_builder.methods.rt.registry import DEFAULT_METHOD, METHOD_LINES
 
 
 def parser() -> argparse.ArgumentParser:
-    methods = _listing("methods", {name: each.summary for name, each in METHODS.items()})
+    methods = _listing("methods", METHOD_LINES)
     models = _listing("models", MODELS)
     top = argparse.ArgumentParser(
         prog="rt-monitor",

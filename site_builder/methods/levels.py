@@ -1,27 +1,112 @@
 """How much is going round, and where the season stands: each series against its own past."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from site_builder.methods.screening import daily_counts
+from site_builder.methods.screening.positivity import positivity
 from site_builder.model.day_arrays import bridged, sum_reported
-from site_builder.model.level import LevelScale, NoLevel, NoSeason, Season, SeasonSoFar
-from site_builder.model.series import WEEKLY, Dates, Flags, Floats, Series
+from site_builder.model.level import Activity, LevelScale, NoLevel, NoSeason, Season, SeasonSoFar
+from site_builder.model.series import DAY, WEEKLY, Dates, Flags, Floats, Series
 
 YEAR = 52
-MOST_SEASONS = 10
+# A disease that is not seasonal changes from year to year, so fewer seasons speak for it.
+MOST_SEASONS, MOST_IF_NOT_SEASONAL = 10, 3
 # The measures against the pandemic suppressed or shifted every seasonal wave. A season whose middle
 # lies here is 2020/21 or 2021/22 in the north, and 2020 or 2021 in the south.
 DISRUPTED = np.array(["2020-05-01", "2022-05-01"], "datetime64[D]")
 # Of the mean resultant length: 0 for a year without a wave, 1 for one whose cases share one week.
 LEAST_CONCENTRATION = 0.35
+# A season counts if this share of its middle half was reported. One of the last few must count.
+LEAST_SHARE_REPORTED, RECENT_SEASONS = 0.6, 3
+
+# The levels begin at these shares of the way from the baseline to an ordinary peak.
+CUTS = np.array([0.1, 0.35, 0.65, 1])
+BASELINE_QUANTILE = 0.1
+# An ordinary peak must reach this many cases, or this many steps of a rate's last digit.
+LEAST_CASES, LEAST_DIGIT_STEPS = 20, 6
+# These signals rise and fall with the number of tests.
+TESTED = ("cases", "detections")
+# Factors beyond which testing is the likelier cause: for a step that has lasted two seasons, and
+# between the last year and all earlier seasons.
+LASTING_STEP, SUDDEN_STEP = 2, 10
+# In fewer tests, one more positive moves the positivity by a level.
+FEWEST_TESTS = 20
+# So many days of a week stand for the whole of it.
+FEWEST_DAYS = 4
+
+# The defaults of the R package `mem`: the values behind a threshold, its one-sided 95%, and the
+# share of a season below which one more week no longer belongs to the epidemic.
+VALUES_IN_ALL, Z_EPIDEMIC, LEAST_WEEKLY_SHARE = 30, 1.645, 0.028
 # A season has peaked once the newest week lies this share below its highest.
 CLEAR_FALL = 0.15
 # Two totals are compared only if the weeks that either lacks hold less than this share.
 MOST_SHARE_MISSING = 0.1
+
+
+def activity_of(screened: Series, seasonal: bool, broken: Collection[date] = ()) -> Activity:
+    """The level and the season of a screened series, without the weeks that end on `broken` days.
+
+    They go by the positivity where that has a past and a present, since more tests alone are no
+    higher level.
+    """
+    graded = _without(_believed_weeks(screened), broken)
+    scale = level_scale(graded, seasonal)
+    if (shares := _positivity(screened, graded)) is not None:
+        shares = _without(shares, broken)
+        by_tests = level_scale(shares, seasonal)
+        if isinstance(by_tests, LevelScale) and scale != "too-few-cases":
+            graded, scale = shares, replace(by_tests, of_positivity=True)
+    if broken and (screened.last_report or date.min) < max(broken) + WEEKLY * DAY:
+        return Activity(graded, "broken", None)
+    reported = replace(screened, counts=screened.reported, screening=None)
+    doubt = (
+        0 if screened.log_sd is None else np.nan_to_num(screened.log_sd[-WEEKLY:]).max(initial=0)
+    )
+    return Activity(graded, scale, _season_so_far(_without(reported, broken), graded, scale, doubt))
+
+
+def _believed_weeks(screened: Series) -> Series:
+    """Weekly totals, or a rate's means, with the holidays lifted and without what was set aside."""
+    assert screened.screening is not None
+    daily, weekday = daily_counts(screened), screened.screening.weekday
+    known = ~np.isnan(daily)
+    stop = len(known) - int(known[::-1].argmax())
+    first = stop % WEEKLY
+    total, days, seen, whole = (
+        each[first:stop].reshape(-1, WEEKLY).sum(axis=1)
+        for each in (np.fmax(daily, 0), known, known * weekday, weekday)
+    )
+    is_rate = screened.signal.is_rate
+    values = total * whole / np.where(days >= (1 if is_rate else FEWEST_DAYS), seen, np.nan)
+    counts = np.full(stop - first, np.nan)
+    counts[WEEKLY - 1 :: WEEKLY] = values * (screened.cadence / WEEKLY if is_rate else 1)
+    start = screened.start + first * DAY
+    return Series(screened.region, start, counts, WEEKLY, signal=screened.signal)
+
+
+def _positivity(screened: Series, graded: Series) -> Series | None:
+    shares = positivity(screened)
+    if shares is None or screened.tests is None or not shares.last_report:
+        return None
+    tests = weekly_values(replace(screened, counts=screened.tests).until(shares.last_report))[1]
+    is_current = ((graded.last_report or date.min) - shares.last_report).days <= WEEKLY
+    return shares if is_current and np.nanmean(tests[-4:]) >= FEWEST_TESTS else None
+
+
+def _without(series: Series, week_ends: Collection[date]) -> Series:
+    if not week_ends:
+        return series
+    counts = series.counts.copy()
+    for stop in (max((day - series.start).days + 1, 0) for day in week_ends):
+        counts[max(stop - WEEKLY, 0) : stop] = np.nan
+    return replace(series, counts=counts)
 
 
 def weekly_values(series: Series) -> tuple[Dates, Floats]:
@@ -83,103 +168,62 @@ def _trough_month(angles: Floats, shares: Floats) -> int:
     return int(np.argmin(np.exp(3 * np.cos(angles - months)) @ shares)) + 1
 
 
-VALUES_IN_ALL = 30
-# The epidemic ends where one more week would add less than this share of the season.
-LEAST_WEEKLY_SHARE = 0.028
-Z_EPIDEMIC = 1.645
-# One-sided 40%, 90% and 97.5%.
-Z_INTENSITY = np.array([-0.253, 1.282, 1.960])
-
-
-def thresholds(seasons: Sequence[Floats]) -> Floats:
-    """The epidemic threshold and the three of intensity. No season may be empty or all zero."""
-    each = round(VALUES_IN_ALL / len(seasons))
-    inside, outside = zip(*map(_split, seasons), strict=True)
-    peaks = np.log(_highest([weeks[weeks > 0] for weeks in inside], each))
-    quiet = _highest(outside, each)
-    epidemic = quiet.mean() + Z_EPIDEMIC * quiet.std() if len(quiet) else np.exp(peaks.min())
-    return np.array([epidemic, *np.exp(peaks.mean() + Z_INTENSITY * peaks.std())])
-
-
-def _split(season: Floats) -> tuple[Floats, Floats]:
-    """The weeks of the epidemic, which is the run that holds the most cases, and the others."""
-    total = np.concatenate([[0], np.cumsum(season)]) / season.sum()
-    begins = np.arange(len(season))
-    # Row k holds the share of the k + 1 weeks from each week on.
-    shares = total[np.minimum(begins + begins[:, None] + 1, len(season))] - total[begins]
-    gains = np.diff(shares.max(axis=1), append=1)
-    # One weak week between two strong ones does not end the epidemic.
-    last = int(np.argmax((gains + np.append(gains[1:], 0)) / 2 < LEAST_WEEKLY_SHARE))
-    begin = int(shares[last].argmax())
-    inside = (begins >= begin) & (begins <= begin + last)
-    return season[inside], season[~inside]
-
-
-def _highest(seasons: Sequence[Floats], each: int) -> Floats:
-    return np.concatenate([np.sort(weeks)[-each:] for weeks in seasons])
-
-
-PERCENTILES = (25, 50, 75, 90)
-# Thresholds lie at least this factor apart, so that a flat series' noise is no wave.
-LEAST_STEP = 1.2
-# `moderate` must begin at this many cases, or at this many steps of a rate's last digit.
-LEAST_CASES, LEAST_DIGIT_STEPS = 10, 3
-LEAST_SHARE_REPORTED = 0.6
-# One of the last so many seasons must have been reported.
-RECENT_SEASONS = 3
-# These signals rise and fall with the number of tests.
-TESTED = ("cases", "detections")
-# Factors beyond which testing is the likelier cause: for a step that has lasted two seasons,
-# between the last two years, and between the last year and all earlier seasons.
-LASTING_STEP, YEARLY_STEP, SUDDEN_STEP = 2, 5, 10
-
-
-def level_scale(series: Series, seasonal: bool, on: date) -> LevelScale | NoLevel:
-    """The thresholds for the week that ends `on`, from nothing later than that."""
-    ends, values = _reported_weeks(series, on)
-    if len(ends) <= YEAR:
-        return "short-history"
-    tested = series.signal.kind in TESTED
-    if seasonal and has_one_wave_a_year(ends, values):
-        scale = _from_seasons(cut_into_seasons(ends, values), values[-YEAR:], tested)
-    else:
-        usual = np.where(seasonal & is_disrupted(ends), np.nan, values)
-        scale = _from_two_years(usual[:-1][-2 * YEAR :], tested)
-    if isinstance(scale, LevelScale) and scale.thresholds[1] < _least_moderate(series, values):
-        return "too-few-cases"
-    return scale
-
-
-def _reported_weeks(series: Series, on: date) -> tuple[Dates, Floats]:
-    """From the first week with a report to the last that ends by `on`."""
-    ends, values = weekly_values(series)
-    kept = np.logical_or.accumulate(np.isfinite(values)) & (ends <= np.datetime64(on))
+def _reported_weeks(series: Series) -> tuple[Dates, Floats]:
+    """From the first week with a report to the last."""
+    ends, values = weekly_values(series.until(series.last_report or series.start))
+    kept = np.logical_or.accumulate(np.isfinite(values))
     return ends[kept], values[kept]
 
 
-def _least_moderate(series: Series, values: Floats) -> float:
+def level_scale(series: Series, seasonal: bool) -> LevelScale | NoLevel:
+    """The thresholds for the series' newest season, from the seasons before it."""
+    ends, values = _reported_weeks(series)
+    if len(ends) <= YEAR:
+        return "short-history"
+    tested = series.signal.kind in TESTED and not series.signal.whole
+    past = _sound_seasons(cut_into_seasons(ends, values), seasonal, tested, values[-YEAR:])
+    if isinstance(past, str):
+        return past
+    weeks = np.concatenate([each.values[np.isfinite(each.values)] for each in past])
+    baseline, peak = np.quantile(weeks, BASELINE_QUANTILE), np.exp(np.log(_peaks(past)).mean())
+    if peak < _least_peak(series, values):
+        return "too-few-cases"
+    # A series without waves keeps room above its baseline, so that its noise is no wave.
+    low, moderate, high, very_high = (baseline + CUTS * max(peak - baseline, baseline)).tolist()
+    return LevelScale((low, moderate, high, very_high), tuple(e.start for e in past), len(weeks))
+
+
+def _sound_seasons(
+    seasons: list[Season], seasonal: bool, tested: bool, last_year: Floats
+) -> list[Season] | NoLevel:
+    """The earlier seasons that were reported, undisturbed, and counted as the present one is."""
+    usual = [each for each in seasons[:-1] if not each.disrupted]
+    if not (seasonal or any(map(_covers_its_wave, usual))):
+        # The pandemic's seasons were that disease's own.
+        usual = seasons[:-1]
+    usable = [each for each in usual if _covers_its_wave(each)]
+    if not usable or usable[-1] not in usual[-RECENT_SEASONS:]:
+        return "short-history"
+    usable = usable[-(MOST_SEASONS if seasonal else MOST_IF_NOT_SEASONAL) :]
+    if not (past := [each for each in usable if np.nansum(each.values) > 0]):
+        return "too-few-cases"
+    if tested:
+        past = past[-_seasons_since_a_step(_peaks(past)) :]
+        suppressed = seasonal and (seasons[-1].disrupted or seasons[-2].disrupted)
+        if _is_out_of_range(last_year, _peaks(past), suppressed):
+            return "changed-testing"
+    return past
+
+
+def _peaks(seasons: Sequence[Season]) -> Floats:
+    return np.array([np.nanmax(each.values) for each in seasons])
+
+
+def _least_peak(series: Series, values: Floats) -> float:
     if not series.signal.is_rate:
         return LEAST_CASES
     steps = np.diff(np.unique(values[np.isfinite(values)]))
     return LEAST_DIGIT_STEPS * float(steps.min()) if len(steps) else np.inf
-
-
-def _from_seasons(seasons: list[Season], last_year: Floats, tested: bool) -> LevelScale | NoLevel:
-    usual = [each for each in seasons[:-1] if not each.disrupted]
-    usable = [each for each in usual if _covers_its_wave(each)]
-    if not usable or usable[-1] not in usual[-RECENT_SEASONS:]:
-        return "short-history"
-    past = [each.values[np.isfinite(each.values)] for each in usable[-MOST_SEASONS:]]
-    if not (past := [weeks for weeks in past if weeks.any()]):
-        return "too-few-cases"
-    if tested:
-        peaks = np.array([weeks.max() for weeks in past])
-        alike = _seasons_since_a_step(peaks)
-        past = past[-alike:]
-        calm = seasons[-1].disrupted or seasons[-2].disrupted
-        if _is_out_of_range(last_year, peaks[-alike:], calm):
-            return "changed-testing"
-    return LevelScale(_spread(thresholds(past)), len(past))
 
 
 def _covers_its_wave(season: Season) -> bool:
@@ -207,44 +251,27 @@ def _is_out_of_range(last_year: Floats, peaks: Floats, suppressed: bool) -> bool
     return bool(collapsed or peak > SUDDEN_STEP * peaks.max())
 
 
-def _from_two_years(values: Floats, tested: bool) -> LevelScale | NoLevel:
-    earlier, later = (year[np.isfinite(year)] for year in (values[:-YEAR], values[-YEAR:]))
-    if len(later) < LEAST_SHARE_REPORTED * YEAR:
-        return "short-history"
-    limits = np.percentile(np.concatenate([earlier, later]), PERCENTILES)
-    comparable = len(earlier) >= YEAR / 2 and limits[1] >= LEAST_CASES
-    if tested and comparable and (_dwarfs(earlier, later) or _dwarfs(later, earlier)):
-        return "changed-testing"
-    return LevelScale(_spread(limits))
-
-
-def _dwarfs(year: Floats, other: Floats) -> bool:
-    """One great wave moves only the mean, whereas testing moves the ordinary weeks too."""
-    in_all = year.mean() > YEARLY_STEP * other.mean()
-    return bool(in_all and np.median(year) > LASTING_STEP * np.median(other))
-
-
-def _spread(limits: Floats) -> tuple[float, float, float, float]:
-    """In order around `moderate`, and with room for a week without cases to be very low."""
-    low, moderate, high, very_high = limits.tolist()
-    high = max(high, LEAST_STEP * moderate)
-    low = min(max(low, moderate / 20), moderate / LEAST_STEP)
-    return low, moderate, high, max(very_high, LEAST_STEP * high)
-
-
-def season_so_far(series: Series, seasonal: bool) -> SeasonSoFar | None:
-    """Where the season of the series' newest week stands. None without a reported week."""
-    ends, values = _reported_weeks(series, series.last_report or series.start)
-    if not len(ends):
+def _season_so_far(
+    reported: Series, graded: Series, scale: LevelScale | NoLevel, doubt: float
+) -> SeasonSoFar | None:
+    """The figures are those `reported`, and the dates are judged by the `graded` weeks. The log
+    of the newest has this `doubt`."""
+    (ends, values), (graded_ends, grades) = _reported_weeks(reported), _reported_weeks(graded)
+    if not (len(ends) and len(graded_ends)):
         return None
-    seasons = cut_into_seasons(ends, values)
-    now, threshold = seasons[-1], _threshold_of(series, seasons, seasonal)
-    weeks = len(now.values)
+    seasons = cut_into_seasons(graded_ends, grades)
+    present, weeks = seasons[-1], int((ends >= np.datetime64(seasons[-1].start)).sum())
+    if not weeks:
+        return None
+    now = Season(present.start, ends[-weeks:], values[-weeks:])
     year_before = np.concatenate([np.full(YEAR, np.nan), values])[-YEAR - weeks : -YEAR]
-    start, end = _epidemic_so_far(now, threshold)
-    total, total_before = _totals(series, now.values, year_before)
-    peak = "not-begun" if start == "not-begun" else _peak(series, now)
-    found = {
+    threshold: float | NoSeason = scale if isinstance(scale, str) else "no-yearly-wave"
+    if isinstance(scale, LevelScale) and has_one_wave_a_year(graded_ends, grades):
+        threshold = _threshold_of(seasons, scale, _least_peak(graded, grades))
+    start, end = _epidemic_so_far(present, threshold)
+    peak = "not-begun" if start == "not-begun" else _peak(reported, now, present, doubt)
+    total, total_before = _totals(reported, now.values, year_before)
+    found: dict[str, Any] = {
         "threshold": threshold,
         "start": start,
         "end": end,
@@ -258,9 +285,16 @@ def season_so_far(series: Series, seasonal: bool) -> SeasonSoFar | None:
         ends[-1].item(),
         float(values[-1]),
         float(np.nanmax(now.values)),
-        {name: why for name, why in found.items() if isinstance(why, str)},  # type: ignore[misc]
-        **{name: each for name, each in found.items() if not isinstance(each, str)},  # type: ignore[arg-type]
+        {name: why for name, why in found.items() if isinstance(why, str)},
+        **{name: each for name, each in found.items() if not isinstance(each, str)},
     )
+
+
+def _threshold_of(seasons: list[Season], scale: LevelScale, least_peak: float) -> float | NoSeason:
+    """A handful of cases is no epidemic, however quiet the earlier autumns were."""
+    past = (bridged(each.values[None])[0] for each in seasons if each.start in scale.season_starts)
+    threshold = epidemic_threshold([weeks[np.isfinite(weeks)] for weeks in past])
+    return _or_else(np.maximum(threshold, least_peak / 4), "short-history")
 
 
 def epidemic_threshold(seasons: Sequence[Floats]) -> float:
@@ -293,21 +327,6 @@ def _local_line(points: int) -> Floats:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def _threshold_of(series: Series, seasons: list[Season], seasonal: bool) -> float | NoSeason:
-    ends = np.concatenate([each.week_ends for each in seasons])
-    values = np.concatenate([each.values for each in seasons])
-    if len(ends) > YEAR and not has_one_wave_a_year(ends, values):
-        return "no-yearly-wave"
-    scale = level_scale(series, True, series.end)
-    if isinstance(scale, str):
-        return scale
-    usable = [each for each in seasons[:-1] if not each.disrupted and _covers_its_wave(each)]
-    past = [bridged(each.values[None])[0] for each in usable[-(scale.seasons or 1) :]]
-    past = [weeks[np.isfinite(weeks)] for weeks in past if np.nansum(weeks) > 0]
-    threshold = epidemic_threshold(past) if past else np.nan
-    return _or_else(np.maximum(threshold, _least_moderate(series, values) / 2), "short-history")
-
-
 def _epidemic_so_far(
     season: Season, threshold: float | NoSeason
 ) -> tuple[date | NoSeason, date | NoSeason]:
@@ -323,17 +342,22 @@ def _epidemic_so_far(
     return ends[lasting[0]].item(), ends[last].item() if last < len(ends) - 2 else "not-over"
 
 
-def _peak(series: Series, season: Season) -> date | NoSeason:
-    """The highest week, if the newest two lie below it, and the newest clearly."""
-    reported = np.isfinite(season.values)
-    ends, values = season.week_ends[reported], season.values[reported]
-    top = int(values.argmax())
-    if values[top] < _least_moderate(series, values):
+def _peak(series: Series, reported: Season, graded: Season, doubt: float) -> date | NoSeason:
+    """The highest week, once two lower ones have followed it, and the newest is clearly lower.
+
+    The fall must also show in the `graded` weeks, and beyond a nowcast's or a holiday's doubt.
+    """
+    known = np.isfinite(reported.values)
+    ends, values = reported.week_ends[known], reported.values[known]
+    top, grades = int(values.argmax()), graded.values[np.isfinite(graded.values)]
+    if values[top] < _least_peak(series, values):
         return "too-few-cases"
     if top == 0:
+        # What falls from the first week on is the end of an earlier wave.
         return "not-begun"
     chance = 0 if series.signal.is_rate else np.sqrt(values[top] + values[-1])
     fallen = values[top] - values[-1] > max(CLEAR_FALL * values[top], 2 * chance)
+    fallen &= grades[-1] * np.exp(2 * doubt) < (1 - CLEAR_FALL) * grades.max()
     return ends[top].item() if fallen and top < len(values) - 2 else "no-decline-yet"
 
 

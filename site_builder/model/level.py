@@ -6,7 +6,9 @@ from datetime import date
 from enum import StrEnum
 from typing import Literal
 
-from site_builder.model.series import Dates, Floats
+import numpy as np
+
+from site_builder.model.series import DAY, WEEK, Dates, Floats, Series
 
 
 class Level(StrEnum):
@@ -18,7 +20,7 @@ class Level(StrEnum):
 
 
 # Why a series has no level.
-NoLevel = Literal["short-history", "too-few-cases", "changed-testing"]
+NoLevel = Literal["short-history", "too-few-cases", "changed-testing", "broken"]
 # Why something cannot be said of a season. A `rate` has no total.
 NoSeason = (
     NoLevel
@@ -30,11 +32,23 @@ NoSeason = (
 class LevelScale:
     """The weekly values at which `low`, `moderate`, `high` and `very-high` begin.
 
-    They come from the peaks of earlier `seasons`, or else from the last two years' weeks.
+    They come from so many reported `weeks` of the earlier seasons that begin on `season_starts`.
+    With `of_positivity` they are per cent of tests.
     """
 
     thresholds: tuple[float, float, float, float]
-    seasons: int | None = None
+    season_starts: tuple[date, ...] = ()
+    weeks: int = 0
+    of_positivity: bool = False
+
+    @property
+    def seasons(self) -> int:
+        return len(self.season_starts)
+
+    @property
+    def months(self) -> int:
+        """How long the reported weeks are together."""
+        return round(self.weeks * 12 / 52)
 
     def level_of(self, weekly_value: float) -> Level:
         return list(Level)[sum(weekly_value >= each for each in self.thresholds)]
@@ -74,3 +88,21 @@ class SeasonSoFar:
     total: float | None = None
     total_year_before: float | None = None
     value_year_before: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Activity:
+    """`graded` has the weeks that the `scale` and the season's threshold measure: screened totals,
+    a rate's means, or the positivity."""
+
+    graded: Series
+    scale: LevelScale | NoLevel
+    season: SeasonSoFar | None
+
+    def level_on(self, day: date) -> Level | None:
+        """Of the last week that was believed, if it ends within two weeks before `day`."""
+        weeks = self.graded.until(day).since(day - 2 * WEEK * DAY).counts
+        known = weeks[~np.isnan(weeks)]
+        if not (isinstance(self.scale, LevelScale) and known.size):
+            return None
+        return self.scale.level_of(known[-1])

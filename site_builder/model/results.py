@@ -64,6 +64,7 @@ class Reason(IntEnum):
     NEEDS_COUNTS = 8
     RATE_TOO_SMALL = 9
     NO_IMPORTED = 10
+    BROKEN = 11
 
 
 def unconfirmed_backlogs(adjustments: Sequence[Adjustment], last: date) -> list[Adjustment]:

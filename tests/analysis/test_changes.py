@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from site_builder.analysis.history import changes_of
+from site_builder.analysis.headline import headline_of
+from site_builder.analysis.history import Followed, changes_of
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.place import Place
 
@@ -10,7 +11,8 @@ TURNING = 5000 * np.exp(np.cumsum([-0.03] * 80 + [0.05] * 29))
 
 
 def changes_in(estimated):
-    return changes_of([(FRANCE, estimated)], MethodChoices())[0]
+    headline = headline_of(FRANCE, [estimated], estimated.series.end)
+    return changes_of([Followed(FRANCE, headline, estimated, estimated)], MethodChoices())[0]
 
 
 @pytest.fixture

@@ -62,6 +62,8 @@ def _cori(function: str, summary: str) -> Method:
 
 
 DEFAULT_METHOD = "trend"
+# It builds on each series' `trend`, and so is a step of the pipeline rather than an entry below.
+JOINT = "joint"
 # Cori et al.'s bound for a posterior whose sd is at most 0.3 of its mean. The others share it.
 MIN_CASES = 12
 # Bandt dates his rate back 17 days: 3 for its window, and a delay a week longer than our default.
@@ -147,5 +149,8 @@ METHODS = {
         takes_imported=True,
         nowcast_doubt="rerun",
     ),
+}
+METHOD_LINES = {name: method.summary for name, method in METHODS.items()} | {
+    JOINT: "one R a region, from all its signals and the other regions; as in summary"
 }
 SINGLE_REGION_METHODS = tuple(name for name, method in METHODS.items() if not method.pools_regions)

@@ -56,6 +56,13 @@ class RSeries:
         known = self.reasons[self.reasons != Reason.NONE]
         return Reason(int(np.bincount(known).argmax())) if known.size else Reason.NO_REPORT
 
+    def last(self, days: int) -> "RSeries":
+        first = max(len(self.r) - days, 0)
+        r, lower, upper = (each[first:].copy() for each in (self.r, self.lower, self.upper))
+        extras = {name: values[first:].copy() for name, values in self.extras.items()}
+        start, reasons = self.start + first * DAY, self.reasons[first:]
+        return RSeries(self.region, start, r, lower, upper, reasons, extras, self.adjustments)
+
     def finished(self, values: Floats) -> Floats:
         """Blanks the end where Wallinga and Teunis' cases have not yet had time to infect."""
         return np.where(self.extras.get("unfinished", 0) == 1, np.nan, values)

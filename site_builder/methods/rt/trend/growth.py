@@ -44,14 +44,14 @@ def weekly_growth(
     settled = smooth([both[0] for both in laid.values()])
     recent = iter(smooth([both[1] for both in laid.values() if both[1:]], HANDOVER_STEPS))
     growth, sd = np.full((2, len(regions), width), np.nan)
-    kernel = _generation_kernel(generation_interval)
+    kernel = generation_kernel(generation_interval)
     for ((row, days), both), smoothed in zip(laid.items(), settled, strict=True):
         mean, spread = values = _interpolated(smoothed, days)
         if both[1:]:
             _hand_over(values, next(recent), days[-HANDOVER[0] :])
         at = row, slice(days.start, days.stop)
-        growth[at] = _over_a_generation(mean, mean[0], kernel)
-        spread = _over_a_generation(spread, np.hypot(spread[0], UNSEEN_SD), kernel)
+        growth[at] = over_a_generation(mean, mean[0], kernel)
+        spread = over_a_generation(spread, np.hypot(spread[0], UNSEEN_SD), kernel)
         sd[at] = _allowing_for_steps(growth[at], spread)
     return growth, sd
 
@@ -96,13 +96,13 @@ def _allowing_for_steps(growth: Floats, sd: Floats) -> Floats:
     return np.asarray(moved)
 
 
-def _generation_kernel(generation_interval: Floats) -> Floats:
+def generation_kernel(generation_interval: Floats) -> Floats:
     """Weights for the days since the infectors' reports: day t − k counts with P(τ > k)."""
     survival = np.cumsum(generation_interval[::-1])[::-1]
     return np.convolve(survival / survival.sum(), (0.5, 0.5))
 
 
-def _over_a_generation(values: Floats, earlier: float, kernel: Floats) -> Floats:
+def over_a_generation(values: Floats, earlier: float, kernel: Floats) -> Floats:
     padded = np.concatenate([np.full(len(kernel) - 1, earlier), values])
     return np.convolve(padded, kernel, mode="valid")
 
