@@ -77,8 +77,8 @@ def on_result(
         yield from _on_sinking_end(result, request.method)
     if Step.FORECAST in request.steps:
         yield from _on_forecasts(result, names, assumptions, request)
-    yield from _on_screening(result, names, request)
     yield from _on_left_out(result, names)
+    yield from on_screening(result, request)
 
 
 def seeming_dating(facts: TableFacts, assumed: Assumptions) -> str | None:
@@ -90,6 +90,12 @@ def seeming_dating(facts: TableFacts, assumed: Assumptions) -> str | None:
 def end_may_be_short(facts: TableFacts, assumed: Assumptions) -> bool:
     by_event = assumed.dated_by != "report" or seeming_dating(facts, assumed) is not None
     return by_event and not (facts.incomplete or facts.published_column)
+
+
+def ends_in_dip(result: Result) -> bool:
+    """Round New Year, and without a calendar that would allow for it."""
+    screened = [one for one in result.known.values() if one.screening and len(one.counts)]
+    return bool(screened) and ends_in_new_year_dip(screened)
 
 
 def _names(keys: list[SeriesKey]) -> Names:
@@ -250,7 +256,8 @@ def _on_forecasts(
         yield from hub.notes_on_round(known, own, request.reference_date, request.weeks)
 
 
-def _on_screening(result: Result, names: Names, request: Request) -> Iterator[Note]:
+def on_screening(result: Result, request: Request) -> Iterator[Note]:
+    names = _names(list(result.reported))
     known = {key: one for key, one in result.known.items() if one.screening and len(one.counts)}
     if not known:
         if any(one.holidays or one.tests is not None for one in result.known.values()):
@@ -261,7 +268,7 @@ def _on_screening(result: Result, names: Names, request: Request) -> Iterator[No
     texts = ((names[key], text) for key, one in known.items() for text in _corrections(one, weeks))
     for text, own in _by_text(texts).items():
         yield Note(f"{text}." if len(own) == len(known) else f"{listed(own)}: {text}.")
-    if ends_in_new_year_dip(list(known.values())):
+    if ends_in_dip(result):
         yield Note(
             "the table ends in a dip round New Year, when fewer cases are reported, and that may "
             "feign a fall; --holidays CODE, such as DE or US, allows for it."

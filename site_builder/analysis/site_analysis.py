@@ -19,6 +19,7 @@ from site_builder.analysis.comparisons import (
 from site_builder.analysis.history import Followed, changes_of
 from site_builder.analysis.jobs import Job, JobPool, run_all
 from site_builder.analysis.linked_forecasts import model_without_districts
+from site_builder.analysis.notes import on_screening
 from site_builder.analysis.pipeline import Result, analyse
 from site_builder.analysis.summaries import DiseaseSummary, PlaceSummary
 from site_builder.analysis.track_record import TrackRecord, submit_track_record
@@ -27,6 +28,7 @@ from site_builder.config.owner import Config
 from site_builder.methods.forecast.registry import DEFAULT_MODEL
 from site_builder.methods.rt.run import POOLED_REGION, RSeries
 from site_builder.model.dataset import EVERYWHERE, Dataset, Intervention, PublishedR
+from site_builder.model.errors import Note
 from site_builder.model.series import DAILY, Series, SeriesKey
 from site_builder.studies import scoreboard, seir, steps, torus
 from site_builder.studies.steps import paper_options
@@ -67,6 +69,8 @@ class Analysis:
     sensitivity: Sensitivity | None
     track_record: TrackRecord
     studies: Studies
+    # For the owner of a table: the pages of a public source say such things themselves.
+    notes: list[Note]
 
 
 def analyse_site(
@@ -95,6 +99,7 @@ def analyse_site(
         sensitivity.result() if sensitivity else None,
         records.result(),
         Studies(simple[0].result(), simple[1].result(), board.result(), spread.result()),
+        list(on_screening(result, Request())) if config.cases else [],
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from markupsafe import Markup
 
 from site_builder.analysis.headline import REstimate, r_estimate_of
+from site_builder.analysis.notes import RECENT_DAYS
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.analysis.table import TableResult
@@ -139,7 +140,14 @@ class Briefing:
         first = self.view.since or (
             self.total.first_day if self.total else self.series.end - WHOLE_DAYS * DAY
         )
-        return [e for e in self.found.result.known[self.series.key].adjustments if e.day >= first]
+        every = self.found.result.known[self.series.key].adjustments
+        return [each for each in every if each.day >= first and each.kind != "holiday"]
+
+    @property
+    def ends_in_holidays(self) -> bool:
+        known = self.found.result.known[self.series.key]
+        recent = known.since(known.end - (RECENT_DAYS - 1) * DAY)
+        return any(each.kind == "holiday" for each in recent.adjustments)
 
     def plot(self, what: str, label: str, signal: SignalSummary | None = None) -> Markup:
         """As SVG for the page. The label describes it to a screen reader."""

@@ -45,6 +45,7 @@ def report_page(found: TableResult, table: OwnTable, view: View, flags: Mapping[
         drawn=_drawn(every),
         seeming_dating=notes.seeming_dating(found.facts, first),
         end_may_be_short=notes.end_may_be_short(found.facts, first),
+        ends_in_dip=notes.ends_in_dip(found.result),
         command=repeating_command(table, flags, found.measures),
         version=version("rt-monitor"),
     )

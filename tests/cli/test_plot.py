@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
-from tests.support.own_tables import table, weekly_log
+from tests.support.own_tables import seasons, table, weekly_log
 
 LOG = weekly_log(["North", "<South>"])
 
@@ -38,3 +38,22 @@ def test_of_many_regions_the_largest_are_drawn(run):
 def test_without_a_result_no_empty_plot_is_written(run):
     assert "f.png is not written" in run("forecast", table([3]), "--plot", "f.png").err
     assert not Path("f.png").exists()
+
+
+def test_unknown_gets_no_panel(run):
+    run("summary", pd.concat(table([50] * 40, r) for r in ("Unknown", "West")), "--plot", "r.svg")
+    assert "West" in labels("r.svg") and "Unknown" not in labels("r.svg")
+
+
+def test_a_long_table_is_drawn_from_the_seasons_start_or_from_a_stated_day(run):
+    run("estimate", seasons(), "--plot", "now.svg")
+    run("estimate", seasons(), "--plot", "all.svg", "--since", "2022-01-01")
+    assert "2023" not in "".join(labels("now.svg")) and "2023" in "".join(labels("all.svg"))
+    assert "leaves nothing" in run("estimate", LOG, "--plot", "x.svg", "--since", "2026-01-01").err
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_name_that_the_font_lacks_stays_in_an_svg_and_is_no_row_of_boxes_in_a_png(run):
+    for file in ("r.svg", "r.png"):
+        assert run("estimate", table([50] * 40, "東京"), "--plot", file).status == 0
+    assert "東京" in labels("r.svg")

@@ -9,7 +9,7 @@ import pytest
 
 import site_builder
 from site_builder.cli import main
-from tests.support.own_tables import epidemic, table, weekly_log
+from tests.support.own_tables import epidemic, seasons, table, weekly_log
 
 GROWING = table(epidemic(1.2))
 
@@ -119,3 +119,56 @@ def test_a_log_is_reported_with_its_nowcast(report):
 def test_a_report_cannot_replace_a_table(run):
     found = run("report", GROWING, "--output", "cases.csv")
     assert found.status == 1 and len(pd.read_csv("cases.csv")) == len(GROWING)
+
+
+def first_page(page):
+    return words(page[: page.index("<h3>")])
+
+
+def test_the_first_page_answers_for_each_disease_and_holds_no_flag(report):
+    sizes = {"0-14": 3000, "15-59": 1000}
+    flu = pd.concat(seasons("2025-03-16", size).assign(age=age) for age, size in sizes.items())
+    rows = pd.concat([flu.assign(disease="influenza"), flu.assign(disease="rsv")])
+    page = report(rows, "--group-column", "age", "--population", 2_000_000, "--as-of", "2025-03-16")
+    text, season = first_page(page), flu[flu.week_end >= "2024-08-01"]
+    assert "--" not in text and "later revisions" not in text and "later revisions" in words(page)
+    newest = season.cases[season.week_end == "2025-03-16"].sum()
+    for answer in (
+        "Declining",
+        f"{newest:,.0f} , {newest / 20:.0f} per 100,000",
+        "It began in the week to",
+        "The peak so far was in the week to 9 Feb 2025",
+        f"Total since 1 Aug 2024: {season.cases.sum():,.0f} (a year before: ",
+        "The group 0-14 has the largest share: 75%",
+        "For the week to 30 Mar 2025 we expect",
+    ):
+        assert text.count(answer) == 2, answer
+
+
+def test_plots_show_the_current_season_unless_asked_for_more(report):
+    def drawn(*flags):
+        return words("".join(re.findall("<svg.*?</svg>", report(seasons(), *flags), re.DOTALL)))
+
+    assert "2023" not in drawn() and "2023" in drawn("--since", "2022-10-01")
+
+
+def test_measures_are_numbered_by_date_and_the_command_repeats_them(report):
+    flags = "--measure", "2021-02-10=<b>Schools</b> reopen", "--measure", "2021-01-20=Masks"
+    page = report(GROWING, *flags)
+    assert "Masks (20 Jan 2021) <b>Schools</b> reopen (10 Feb 2021)" in words(page)
+    assert re.search(r">1</text>.*>2</text>", page, re.DOTALL)
+    assert main(shlex.split(words(re.search(r'class="command">(.*?)</p>', page)[1]))[1:]) == 0
+    assert Path("report.html").read_text("utf-8") == page
+
+
+def test_unknown_is_listed_last_and_gets_no_plot(report):
+    page = report(pd.concat(table([n] * 40, r) for r, n in (("Unbekannt", 900), ("West", 50))))
+    assert re.findall(r"region-name.>(\w+)", page) == ["West"]
+    assert words(page).index("West") < words(page).index("Unbekannt")
+
+
+def test_a_dip_at_new_year_is_named_or_allowed_for(report):
+    rows = pd.concat(seasons("2024-12-29", region=name) for name in "ABC")
+    rows.loc[rows.week_end == "2024-12-29", "cases"] //= 3
+    assert "--holidays CODE" in report(rows)
+    assert "The newest reports include holidays" in report(rows, "--holidays", "DE")
