@@ -1,0 +1,2 @@
+def area_code(number: str) -> str:
+    return f"US-HSA{number}"
