@@ -41,7 +41,21 @@ SUCCESSORS = {
 # A town names an area if it has this share of its people, and a second one this share of the first.
 NAMING_SHARE, SECOND_TOWN_SHARE = 0.05, 0.7
 # Areas that everyone knows by another name.
-KNOWN_AS = {"11001": "Washington, DC", "15007": "Kauai", "36061": "New York City", "36103": "Long Island"}
+KNOWN_AS = {
+    "11001": "Washington, DC",
+    "15007": "Kauai",
+    "36061": "New York City",
+    "36103": "Long Island",
+}
+# GeoNames lists these, but they are a second spelling or no town.
+NO_TOWNS = {
+    "Bel Air North",
+    "Bel Air South",
+    "Firing Range",
+    "North Bel Air",
+    "Saint Johnsbury",
+    "South Bel Air",
+}
 
 # The districts outside England, as the package spells them.
 NATIONS = {
@@ -182,8 +196,9 @@ def _whole_towns(towns: list[Any]) -> list[Any]:
     return [
         town
         for town in towns[:8]
-        if not any(
-            other["name"] in town["name"].replace("-", " ").split()
+        if town["name"] not in NO_TOWNS
+        and not any(
+            f" {other['name']} " in f" {town['name'].replace('-', ' ')} "
             and other["name"] != town["name"]
             and other["population"] > town["population"] / 3
             for other in towns[:8]

@@ -29,6 +29,13 @@ class OfficialR(BaseModel):
     delay: int
 
 
+class CountryPages(BaseModel):
+    name: dict[str, str]
+    url: str
+    others_url: str
+    others: set[str]
+
+
 class OldAddress(BaseModel):
     page: str
     language: str | None = None
@@ -40,6 +47,7 @@ class Features(BaseModel):
     areas: dict[str, Area]
     studies: StudyFocus
     official_r: OfficialR
+    country_pages: CountryPages
     old_addresses: dict[str, OldAddress]
     other_names: dict[str, str]
 

@@ -92,6 +92,11 @@ class Measure(Section):
         return Intervention(self.date, self.end, self.kind, self.lifted, self.label, self.disease)
 
 
+class Agency(Section):
+    name: Text
+    url: Annotated[str, Field(pattern=r"^https?://\S+$")]
+
+
 class PlaceSection(Section):
     """`id` is its number in the statistics of the country that it lies in, or is `counted_with`."""
 
@@ -100,4 +105,6 @@ class PlaceSection(Section):
     counted_with: PlaceCode | None = None
     aliases: list[str] = []
     population: int | None = Field(default=None, gt=0)
+    holidays: PlaceCode | None = None
+    agency: Agency | None = None
     interventions: list[Measure] = []

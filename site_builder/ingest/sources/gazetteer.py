@@ -1,5 +1,6 @@
-"""The places that a file may name: the world, its countries, and the states that are declared."""
+"""The places that a file may name: the world, its countries, the declared states and their areas."""
 
+import csv
 import functools
 import re
 from collections import Counter
@@ -8,15 +9,16 @@ from dataclasses import replace
 
 from babel.core import get_global
 
+from site_builder.config.features import FEATURES
 from site_builder.config.language import SOURCE_LANGUAGE, Language, available_languages
-from site_builder.config.owner import built_in_config
+from site_builder.config.owner import BUILT_IN, built_in_config
 from site_builder.config.sections import PLACE_CODE, PlaceSection
 from site_builder.config.source_section import Part
 from site_builder.ingest.tables import ONLY_REGION
 from site_builder.ingest.tables.faults import listed
 from site_builder.ingest.tables.headers import folded
 from site_builder.model.dataset import Dataset, Intervention
-from site_builder.model.place import WORLD, Place, PlaceKind
+from site_builder.model.place import WORLD, Link, Place, PlaceKind
 from site_builder.model.text import N_, Localised
 
 _CLDR_WORLD = "001"
@@ -28,6 +30,7 @@ class Gazetteer:
     def __init__(self, declared: Mapping[str, PlaceSection]) -> None:
         self._declared = declared
         self._spellings: dict[str, dict[str, str]] = {}
+        self._state = functools.cache(self.place)
 
     def place(self, code: str, population: int | None = None, name: str = "") -> Place:
         """`name`, or else the code, names a place that is neither declared nor in the CLDR."""
@@ -35,17 +38,26 @@ class Gazetteer:
             # The CLDR writes "world" as it would stand inside a sentence.
             names = {key: one[0].upper() + one[1:] for key, one in _names(_CLDR_WORLD).items()}
             return Place(WORLD, "world", names, population)
+        if area := _areas().get(code):
+            return self._area(area)
         own = self._declared.get(code) or PlaceSection()
         names = _names(code) | (own.name or {}) or {SOURCE_LANGUAGE: name or code}
         country, _, state = code.partition("-")
         if state:
             # The Ilmenau site's names, and the districts', need each language spelt out.
             names = dict.fromkeys(_languages(), Language(SOURCE_LANGUAGE).pick(names)) | names
-            return Place(code, "state", names, own.population or population, country)
-        return Place(code, "country", names, own.population or population)
+        return Place(
+            code,
+            "state" if state else "country",
+            names,
+            own.population or population,
+            country if state else None,
+            own.holidays or code,
+            self._agency(code),
+        )
 
     def declared(self, code: str) -> Place | None:
-        return self.place(code) if code in self._declared else None
+        return self.place(code) if code in self._declared or code in _areas() else None
 
     def states(self, country: str) -> dict[str, Place]:
         """By their ids."""
@@ -67,19 +79,37 @@ class Gazetteer:
         return self._spellings[within].get(folded(text))
 
     def enter(self, dataset: Dataset, place: Place) -> None:
-        """Adds it and its country. A place that is there already only gains a population."""
+        """Adds it and those that it lies in. One that is there only gains a population."""
         known = dataset.places.get(place.code, place)
         dataset.places[place.code] = replace(known, population=known.population or place.population)
         if place.parent and place.parent not in dataset.places:
-            dataset.places[place.parent] = self.place(place.parent)
+            self.enter(dataset, self.place(place.parent))
+
+    def _area(self, row: Mapping[str, str]) -> Place:
+        names = {code: row[code] for code in _languages() if code in row}
+        area = part_of(self._state(row["parent"]), row["code"], "area", names)
+        includes = tuple(row["includes"].split("; "))
+        return replace(area, population=int(row["population"]), includes=includes)
+
+    def _agency(self, code: str) -> Link | None:
+        own, country = self._declared.get(code) or PlaceSection(), code.partition("-")[0]
+        if own.agency:
+            return Link(own.agency.name, own.agency.url)
+        if country != code:
+            return self._agency(country)
+        above = self._declared.get(own.counted_with or "")
+        if above and above.agency:
+            return Link(above.agency.name, above.agency.url)
+        pages, letters = FEATURES.country_pages, _three_letters().get(code)
+        if letters is None or code in pages.others:
+            return Link(pages.name, pages.others_url)
+        return Link(pages.name, pages.url.format(code=letters.lower()))
 
     def _in_world(self) -> Iterator[tuple[str, str]]:
         """Countries come first, so Georgia is not the state."""
         countries = sorted({*_countries(), *filter(is_country_code, self._declared)})
         yield from ((code, code) for code in [WORLD, *countries, *self._declared])
-        for alias, (code, *others) in get_global("territory_aliases").items():
-            if re.fullmatch("[A-Z]{3}", alias) and not others:
-                yield alias, code
+        yield from _aliases().items()
         for code in [*countries, *self._declared]:
             yield from self._called(code)
 
@@ -117,7 +147,7 @@ def is_country_code(text: str) -> bool:
 
 
 def is_place_code(text: str) -> bool:
-    return text == WORLD or re.fullmatch(PLACE_CODE, text) is not None
+    return text == WORLD or re.fullmatch(PLACE_CODE, text) is not None or text in _areas()
 
 
 def head_count(people: float) -> int | None:
@@ -128,6 +158,30 @@ def head_count(people: float) -> int | None:
 @functools.cache
 def _languages() -> dict[str, Language]:
     return {code: Language(code) for code in available_languages()}
+
+
+@functools.cache
+def _areas() -> dict[str, dict[str, str]]:
+    """The rows of places/*.tsv by code. They are too many for TOML."""
+    texts = (path.read_text("utf-8") for path in sorted(BUILT_IN.glob("places/*.tsv")))
+    rows = (row for text in texts for row in csv.DictReader(text.splitlines(), delimiter="\t"))
+    return {row["code"]: row for row in rows}
+
+
+def _aliases() -> dict[str, str]:
+    """The country of each code of three letters."""
+    every = get_global("territory_aliases").items()
+    return {
+        alias: code
+        for alias, (code, *rest) in every
+        if re.fullmatch("[A-Z]{3}", alias) and not rest
+    }
+
+
+@functools.cache
+def _three_letters() -> dict[str, str]:
+    """Where a country has a former code too, today's comes first in the alphabet."""
+    return {code: alias for alias, code in sorted(_aliases().items(), reverse=True)}
 
 
 def _countries() -> set[str]:
