@@ -109,10 +109,8 @@ def _rings(shape: Any) -> list[list[int]]:
 
 
 def write_outlines(name: str, outlines: Mapping[str, Outline]) -> None:
-    lines = [
-        f'"{code}":{json.dumps([s for ring in rings if (s := _steps(ring))], separators=(",", ":"))}'
-        for code, rings in outlines.items()
-    ]
+    steps = {code: list(filter(None, map(_steps, rings))) for code, rings in outlines.items()}
+    lines = [f'"{code}":{json.dumps(own, separators=(",", ":"))}' for code, own in steps.items()]
     head = f'{{"units_per_degree":{UNITS_PER_DEGREE},"outlines":{{\n'
     (FOLDER / name).write_text(head + ",\n".join(lines) + "\n}}\n", "utf-8")
 

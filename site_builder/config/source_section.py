@@ -116,6 +116,12 @@ class Part(Section):
         """Of a table that is read exactly."""
         return DAILY if self.dates_are in (None, "day") else WEEKLY
 
+    def in_season(self, year: int) -> Self:
+        def dated(text: str | None) -> str | None:
+            return text and text.replace("{year}", str(year)).replace("{next_year}", str(year + 1))
+
+        return self.model_copy(update={"url": dated(self.url), "file": dated(self.file)})
+
     def as_signal(self) -> Signal:
         unit, basis = self.unit or {}, self.basis or {}
         return Signal(self.signal, self.rates, unit, self.delay, basis, self.whole)
@@ -167,6 +173,7 @@ class SourceSection(Part):
     rhythm: int = Field(WEEKLY, ge=1, le=366)
     lag: Days = WEEKLY
     pauses: list[Annotated[tuple[date | str, date | str], AfterValidator(_span)]] = []
+    first_season: date | None = None
     continues: SafeName | None = None
     companions: list[SafeName] = []
     borrows: dict[str, SafeName] = {}
@@ -177,7 +184,10 @@ class SourceSection(Part):
     @model_validator(mode="after")
     def _has_whole_parts(self) -> Self:
         for part in self.roles.values():
-            part.check(has_reader=self.reader is not None)
+            first = part.in_season(self.first_season.year) if self.first_season else part
+            first.check(has_reader=self.reader is not None)
+            if self.first_season and (self.reader or first.file_name == part.file_name):
+                raise ValueError("first_season needs {year} in the file's name, and no reader")
         measured = [
             (part.disease, part.signal, part.rates) for part in self.roles.values() if part.disease
         ]

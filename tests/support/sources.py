@@ -5,11 +5,11 @@ from site_builder.config.owner import built_in_config
 SOURCES = built_in_config().sources
 
 
-def cases_of(dataset, source, region, disease=None, signal=None):
+def cases_of(dataset, source, region, disease=None, signal=None, group=""):
     [series] = [
         each
         for each in dataset.series
-        if (each.source, each.region) == (source, region)
+        if (each.source, each.region, each.group) == (source, region, group)
         and disease in (None, each.disease)
         and signal in (None, each.signal.kind)
     ]

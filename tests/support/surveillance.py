@@ -1,6 +1,8 @@
 """Invented values in the layouts of CDC's, ECDC's and FluNet's files, and of RKI's rates."""
 
+import json
 from datetime import timedelta
+from itertools import product
 
 import pyarrow
 import pyarrow.parquet
@@ -12,6 +14,9 @@ CDC_COVID, CDC_RSV = (f"{hub}-forecast-hub_time-series.parquet" for hub in ("cov
 ECDC_LABORATORIES = "nonSentinelTestsDetections.csv"
 ECDC_PRACTICES = "sentinelTestsDetectionsPositivity.csv"
 ECDC_HOSPITALS = "SARITestsDetectionsPositivity.csv"
+CDC_VISITS, CDC_AREAS = "target-ed-visits-prop.csv", "nssp_latest.parquet"
+CANADA = "rvdss_2022_2023.csv"
+FRANCE_REGIONS = "odisse_influenza_regions.csv"
 FLUNET = "VIW_FNT.csv"
 WASTEWATER = "amelag_aggregierte_kurve.tsv"
 SARI = "SARI-Hospitalisierungsinzidenz.tsv"
@@ -19,6 +24,10 @@ SARI = "SARI-Hospitalisierungsinzidenz.tsv"
 FIPS = ["06", "13", "72", "US"]
 # Each release of CDC's has this share of its newest week. Those of visits begin later.
 FIRST_SHARE, FIRST_RELEASE_OF_VISITS = 0.8, 20
+# The counties of Chicago's area and of two in Georgia.
+AREAS = {"287": ["17031", "17043"], "153": ["13121"], "143": ["13021"]}
+INSEE_CODES = ["11", "04", "53", "93"]
+CANADIAN_REGIONS = [("nation", "ca"), ("region", "on"), ("region", "prairies"), ("province", "ab")]
 ECDC_COUNTRIES = ["Czechia", "EU/EEA", "France", "Germany"]
 FLUNET_PLACES = {
     "BRA": "Brazil",
@@ -44,6 +53,14 @@ def write_every_source(folder, days=DAYS):
     _write_ecdc(folder / ECDC_HOSPITALS, days, {"Germany": 20}, size=2)
     _write_flunet(folder / FLUNET, days)
     _write_rates(folder, days)
+    rows = [[day, code, n / 100_000] for code in FIPS for day, n in _weeks(code, days, -1)]
+    write_table(folder / CDC_VISITS, ["date", "location", "value"], rows)
+    _write_areas(folder / CDC_AREAS, days)
+    _write_france(folder, days)
+    write_canada(folder / CANADA, _weeks("Canada", days, -1))
+    _write_squares(folder / "regions-version-simplifiee.geojson", "code", ["11", "53", "94"])
+    provinces = folder / "ne_50m_admin_1_states_provinces_lakes.json"
+    _write_squares(provinces, "iso_3166_2", ["CA-ON", "CA-AB"], iso_a2="CA")
     return folder
 
 
@@ -93,6 +110,59 @@ def _write_flunet(path, days):
         for monday, count in _weeks(code, days, -6, size)
     ]
     write_table(path, FLUNET_COLUMNS, rows)
+
+
+def _write_areas(path, days):
+    rows = []
+    for area, counties in {"All": ["17000"], **AREAS}.items():
+        for county, (day, count) in product(counties, _weeks(area, days, -1)):
+            row = {"week_end": day, "hsa_nci_id": area, "fips": county}
+            for disease in ("covid", "influenza", "rsv"):
+                row[f"percent_visits_{disease}"] = count / 1000
+                row[f"ed_trends_{disease}"] = "No Change"
+                row[f"{disease}_threshold_classification"] = "Low"
+            rows.append(row)
+    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(rows), path)
+
+
+def _write_france(folder, days):
+    for disease, french in [("influenza", "grippe"), ("covid-19", "COVID-19")]:
+        column = f"Taux de passages aux urgences pour {french}"
+        header = ["1er jour de la semaine", "Classe d'âge", column, "Région Code"]
+        for name, codes in [("regions", INSEE_CODES), ("france", ["FR"])]:
+            rows = [
+                [monday, ages, count * factor, code][: 3 + (name == "regions")]
+                for code in codes
+                for monday, count in _weeks(code, days, -6)
+                for ages, factor in [("00-04 ans", 2.5), ("Tous âges", 1.25)]
+            ]
+            path = folder / f"odisse_{disease}_{name}.csv"
+            write_table(path, header[: len(rows[0])], rows, "utf-8-sig")
+
+
+def write_canada(path, weeks):
+    """A week's first release has FIRST_SHARE of its positives and of its tests."""
+    header = ["time_value", "issue", "geo_type", "geo_value"]
+    header += [f"{v}_{n}" for v in ("sarscov2", "flu", "rsv") for n in ("positive_tests", "tests")]
+    rows = [
+        [day, day + timedelta(after), *region, *[int(count * share), int(count * share) * 5] * 3]
+        for region in CANADIAN_REGIONS
+        for day, count in weeks
+        for after, share in [(5, FIRST_SHARE), (12, 1)][: 1 + (day < weeks[-1][0])]
+    ]
+    write_table(path, header, rows)
+
+
+def _write_squares(path, name, codes, **properties):
+    corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
+    features = [
+        {
+            "properties": {name: code, **properties},
+            "geometry": {"type": "Polygon", "coordinates": [[[at + x, y] for x, y in corners]]},
+        }
+        for at, code in enumerate(codes)
+    ]
+    path.write_text(json.dumps({"features": features}), "utf-8")
 
 
 def _write_rates(folder, days):

@@ -1,4 +1,4 @@
-"""The places that a file may name: the world, its countries, the declared states and their areas."""
+"""The places that a file may name: the world, its countries, declared states and their areas."""
 
 import csv
 import functools
@@ -30,7 +30,7 @@ class Gazetteer:
     def __init__(self, declared: Mapping[str, PlaceSection]) -> None:
         self._declared = declared
         self._spellings: dict[str, dict[str, str]] = {}
-        self._state = functools.cache(self.place)
+        self._state, self._area = functools.cache(self.place), functools.cache(self._area_of)
 
     def place(self, code: str, population: int | None = None, name: str = "") -> Place:
         """`name`, or else the code, names a place that is neither declared nor in the CLDR."""
@@ -38,8 +38,8 @@ class Gazetteer:
             # The CLDR writes "world" as it would stand inside a sentence.
             names = {key: one[0].upper() + one[1:] for key, one in _names(_CLDR_WORLD).items()}
             return Place(WORLD, "world", names, population)
-        if area := _areas().get(code):
-            return self._area(area)
+        if code in _areas():
+            return self._area(code)
         own = self._declared.get(code) or PlaceSection()
         names = _names(code) | (own.name or {}) or {SOURCE_LANGUAGE: name or code}
         country, _, state = code.partition("-")
@@ -73,6 +73,8 @@ class Gazetteer:
 
     def find(self, text: str, within: str) -> str | None:
         """The code of the place that has this code, id or name."""
+        if text in _areas():
+            return text
         if within not in self._spellings:
             listed = self._in_world() if within == WORLD else self._in_country(within)
             self._spellings[within] = {folded(name): code for name, code in reversed([*listed])}
@@ -85,9 +87,10 @@ class Gazetteer:
         if place.parent and place.parent not in dataset.places:
             self.enter(dataset, self.place(place.parent))
 
-    def _area(self, row: Mapping[str, str]) -> Place:
-        names = {code: row[code] for code in _languages() if code in row}
-        area = part_of(self._state(row["parent"]), row["code"], "area", names)
+    def _area_of(self, code: str) -> Place:
+        row = _areas()[code]
+        names = {key: row[key] for key in _languages() if key in row}
+        area = part_of(self._state(row["parent"]), code, "area", names)
         includes = tuple(row["includes"].split("; "))
         return replace(area, population=int(row["population"]), includes=includes)
 

@@ -18,7 +18,7 @@ from site_builder.config.sections import unknown
 from site_builder.config.source_section import Part, SourceSection
 from site_builder.ingest.download.cache import Cache, Runner, run_now
 from site_builder.ingest.download.refresh import read_all, refresh_all
-from site_builder.ingest.sources import declared, flunet, jhu, outlines, oxford, rki
+from site_builder.ingest.sources import declared, flunet, jhu, nssp, outlines, oxford, rki, seasons
 from site_builder.ingest.sources.gazetteer import Gazetteer, places_of
 from site_builder.ingest.sources.publisher import Copy, Delivery, FileContent, Parts, RemoteFile
 from site_builder.model.dataset import Dataset, SourceState, SourceStatus
@@ -39,13 +39,13 @@ class Reader:
     roles: tuple[str, ...] = ()
 
 
-_DECLARED = Reader(declared.read, declared.add)
 _OUTLINES = Reader(outlines.read, outlines.add, (outlines.ROLE,))
 _READERS = {
     "outlines": _OUTLINES,
     "bkg": _OUTLINES,
     "flunet": Reader(flunet.read, declared.add),
     "jhu": Reader(jhu.read, jhu.add, jhu.ROLES),
+    "nssp": Reader(nssp.read, declared.add),
     "oxford": Reader(oxford.read, oxford.add, oxford.ROLES),
     "rki": Reader(rki.read, rki.add, rki.ROLES),
     "rki-nowcast": Reader(rki.read_official_r, rki.add_official_r, (rki.OFFICIAL_R,)),
@@ -54,7 +54,7 @@ _READERS = {
 
 def reader_of(key: str, section: SourceSection) -> Reader:
     if section.reader is None:
-        return _DECLARED
+        return Reader(declared.read, seasons.add if section.first_season else declared.add)
     if section.reader not in _READERS:
         raise MonitorError(f"sources.{key}: {unknown('reader', section.reader, list(_READERS))}")
     reader = _READERS[section.reader]
@@ -91,6 +91,8 @@ def load_public(
     the name of each file as its turn comes. `as_of` only bears on the choice between streams.
     """
     config = config or built_in_config()
+    sections = {key: seasons.up_to(each, today) for key, each in config.sources.items()}
+    config = config.model_copy(update={"sources": sections})
     require_known(accept, config.sources)
     files = _files(with_companions(keys, config.sources), config)
     wanted = list(dict.fromkeys(file for own in files.values() for file in own.values()))
@@ -131,7 +133,7 @@ def _place_codes(
     file: RemoteFile, part: Part, regions: list[str], config: Config, gazetteer: Gazetteer
 ) -> dict[str, str]:
     """A reader that places the regions itself may use any of them."""
-    if reader_of(file.source, config.sources[file.source]).add is not declared.add:
+    if reader_of(file.source, config.sources[file.source]).add not in (declared.add, seasons.add):
         return {name: name for name in regions}
     places, _ = places_of(regions, part, gazetteer, file.source)
     return {name: place.code for name, place in places.items()}
@@ -147,7 +149,7 @@ def _superseded(delivery: Delivery) -> list[Series]:
 
 def _status(delivery: Delivery, last_date: date | None, offline: bool) -> SourceStatus:
     source = delivery.section.as_source(delivery.key)
-    own = [delivery.copies[role] for role in delivery.section.roles]
+    own = seasons.needed(delivery)
     problem = "; ".join(dict.fromkeys(copy.problem for copy in own if copy.problem))
     fault = next((copy.fault for copy in own if copy.fault), None)
     state: SourceState
