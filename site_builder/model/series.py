@@ -25,18 +25,29 @@ class Revisions:
     dates: Dates
     values: NDArray[np.float64]
     releases: Dates
+    # The same of the tests behind the values.
+    tests: "Revisions | None" = None
 
     def until(self, day: date) -> "Revisions":
         """What was published up to and including `day`."""
         last = np.datetime64(day)
         known = self.published <= last
         releases = self.releases[self.releases <= last]
-        return Revisions(self.published[known], self.dates[known], self.values[known], releases)
+        columns = self.published[known], self.dates[known], self.values[known]
+        return Revisions(*columns, releases, self.tests and self.tests.until(day))
 
     def latest(self) -> tuple[Dates, NDArray[np.float64]]:
         """Each date in order, and its newest value."""
         dates, newest = np.unique(self.dates[::-1], return_index=True)
         return dates, self.values[::-1][newest]
+
+    def by_day(self, first: np.datetime64, days: int) -> NDArray[np.float64]:
+        """The newest values on these days."""
+        dates, newest = self.latest()
+        at, values = (dates - first).astype(int), np.full(days, np.nan)
+        inside = (at >= 0) & (at < days)
+        values[at[inside]] = newest[inside]
+        return values
 
 
 @dataclass(frozen=True)
@@ -235,16 +246,15 @@ class Series:
         """Exactly what was known on `day`. None if the revisions do not reach back that far."""
         if self.revisions is None or not len((known := self.revisions.until(day)).dates):
             return None
-        dates, values = known.latest()
+        dates = np.unique(known.dates)
         first = dates[0] - (self.cadence - 1)
-        counts = np.full(int((dates[-1] - first).astype(int)) + 1, np.nan)
-        counts[(dates - first).astype(int)] = values
+        counts = known.by_day(first, int((dates[-1] - first).astype(int)) + 1)
         return replace(
             self,
             start=first.item(),
             counts=counts,
             imported=None,
-            tests=None,
+            tests=known.tests and known.tests.by_day(first, len(counts)),
             log_sd=None,
             screening=None,
             held_back=tuple(each for each in self.held_back if each.day <= day),

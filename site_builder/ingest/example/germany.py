@@ -5,15 +5,16 @@ from datetime import date
 
 import numpy as np
 from numpy.random import Generator
+from scipy.ndimage import uniform_filter1d
 
 from site_builder.ingest.example import simulation
 from site_builder.ingest.example.simulation import by_week, reported, total, unfinished
-from site_builder.ingest.sources.gazetteer import built_in_places
+from site_builder.ingest.sources.gazetteer import built_in_places, part_of
 from site_builder.ingest.sources.outlines import subdivision_outlines
 from site_builder.model.dataset import Dataset, Outline, PlaceMap
 from site_builder.model.disease import COVID_GENERATION_INTERVAL
 from site_builder.model.place import Place
-from site_builder.model.series import DAY, Flags, Floats, Series, Signal
+from site_builder.model.series import DAY, WEEKLY, Flags, Floats, Series, Signal
 from site_builder.studies import simulation as reporting
 from site_builder.studies.simulation import RUN_IN, delay_weights, smooth_random_r
 
@@ -128,6 +129,9 @@ SHARES_REPORTED = (0.93, 0.85, 0.5)
 FATALITY = 0.006
 DAYS_TO_DEATH = 14
 PEAK_INCIDENCE = {"influenza": 7e-5, "rsv": 1.2e-5}
+WITH_AGES = {"influenza": (GERMANY, "DE-BY")}
+# By group: its share of the people and of the cases, and how far it runs ahead of a wave.
+AGES = {"0-14": (0.14, 0.3, 1), "15-59": (0.56, 0.45, 0), "60+": (0.3, 0.25, -1)}
 
 
 def add_germany(dataset: Dataset, rng: Generator, start: date) -> Series:
@@ -162,7 +166,9 @@ def _add_regions(dataset: Dataset, rng: Generator) -> list[Place]:
         for index, outline in enumerate(tiles(rng, outlines[state.code], count)):
             code, number = f"{state_id}{index + 1:03}", len(districts) + 1
             names = {"en": f"Example district {number}", "de": f"Beispielkreis {number}"}
-            districts.append(Place(code, "district", names, int(people[index]), state.code))
+            districts.append(
+                replace(part_of(state, code, "district", names), population=int(people[index]))
+            )
             borders.outlines[code] = outline
     dataset.places[GERMANY] = built_in_places().place(
         GERMANY, sum(each.population or 0 for each in districts)
@@ -227,3 +233,23 @@ def _add_seasonal(dataset: Dataset, rng: Generator, start: date, disease: str) -
         daily = Series(STATES[state_id].code, start, counts, disease=disease)
         states.append(by_week(daily, f"rki-{disease}"))
     dataset.series += [total(GERMANY, states), *states]
+    for everyone in dataset.series[-len(states) - 1 :]:
+        if everyone.region in WITH_AGES.get(disease, ()):
+            dataset.series += _by_age(everyone, dataset.places[everyone.region])
+
+
+def _by_age(everyone: Series, place: Place) -> list[Series]:
+    """A wave begins among children, and ends among the old. The groups add up to the whole."""
+    weekly = everyone.counts[WEEKLY - 1 :: WEEKLY]
+    rising = np.tanh(np.gradient(np.log(uniform_filter1d(weekly, 5) + 1)))
+    people, cases, earliness = np.array(list(AGES.values())).T
+    shares = cases * np.exp(np.outer(rising, earliness))
+    rng = simulation.generator(place.code, everyone.disease, "ages")
+    split = rng.multinomial(weekly.astype(int), shares / shares.sum(axis=1, keepdims=True))
+    found = []
+    for group, own, share in zip(AGES, split.T, people, strict=True):
+        counts = everyone.counts.copy()
+        counts[WEEKLY - 1 :: WEEKLY] = own
+        population = round(share * (place.population or 0))
+        found.append(replace(everyone, counts=counts, group=group, population=population))
+    return found

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from site_builder.ingest.example import simulation
 from site_builder.ingest.example.germany import GERMANY
 from site_builder.ingest.example.simulation import by_week, generator, revised, total, unfinished
+from site_builder.ingest.sources.gazetteer import built_in_places
 from site_builder.model.dataset import Dataset
 from site_builder.model.place import Place
 from site_builder.model.series import DAY, WEEKLY, Floats, Series, Signal
@@ -19,26 +20,33 @@ from site_builder.studies.simulation import epidemic, overdispersed
 DAILY_NOISE = 0.08
 ADMISSIONS, DETECTIONS = Signal("admissions"), Signal("detections")
 EMERGENCY_VISITS = Signal(
-    "emergency-visits", True, {"en": "% of emergency visits", "de": "% der Notaufnahmebesuche"}
+    "emergency-visits",
+    True,
+    {"en": "% of emergency visits", "de": "% der Notaufnahmebesuche"},
+    whole=100,
 )
 ADMISSION_RATE = Signal(
-    "admissions", True, {"en": "per 100,000 people", "de": "je 100.000 Einwohner"}
+    "admissions", True, {"en": "per 100,000 people", "de": "je 100.000 Einwohner"}, whole=100_000
 )
 VIRAL_LOAD = Signal("wastewater", True, {"en": "gene copies per litre", "de": "Genkopien je Liter"})
 
 UNITED_STATES = "US"
-# By code: the English and the German name, millions of people, and how COVID-19 ends there.
-US_STATES: dict[str, tuple[str, str, float, simulation.Ending]] = {
-    "US-CA": ("California", "Kalifornien", 39.0, "growing"),
-    "US-FL": ("Florida", "Florida", 22.6, "declining"),
-    "US-NY": ("New York", "New York", 19.6, "growing"),
-    "US-TX": ("Texas", "Texas", 30.5, "level"),
-    "US-WY": ("Wyoming", "Wyoming", 0.6, "level"),
+# How COVID-19 ends in each state.
+US_STATES: dict[str, simulation.Ending] = {
+    "US-CA": "growing",
+    "US-FL": "declining",
+    "US-NY": "growing",
+    "US-TX": "level",
+    "US-WY": "level",
 }
 # A day's admissions per million at a usual peak.
 ADMITTED = {"covid-19": 12, "influenza": 16, "rsv": 6}
-# The publisher's influenza file has no emergency visits. In per cent at a usual peak.
-VISITS = {"covid-19": 2.5, "rsv": 1.1}
+# The emergency visits in per cent at a usual peak.
+VISITS = {"covid-19": 2.5, "influenza": 7.0, "rsv": 1.1}
+# Houston, Dallas, Austin and a small area in Texas, and New York City.
+AREAS = ("US-HSA408", "US-HSA453", "US-HSA425", "US-HSA538", "US-HSA94")
+# The people of a place whose rates have the usual noise. A smaller one's have more.
+STEADY_POPULATION = 2e6
 # How much of a week's admissions its first releases hold.
 SHARES_ADMITTED = (0.87, 0.96, 0.99)
 
@@ -51,9 +59,13 @@ FLUNET: dict[str, simulation.Climate] = {
     "AU": "south",
     "BR": "south",
     "ID": "tropics",
+    "GB-ENG": "north",
+    "GB-SCT": "north",
 }
 FLUNET_DAILY_DETECTIONS = 120
 SHARE_DETECTED = 0.7
+# The tests that find something else, as a multiple of the detections at a usual peak.
+NEGATIVE_TESTS = 3
 # Its laboratories test less and less, so their detections fall while its cases grow.
 DISAGREEING_COUNTRY, DAYS_OF_LESS_TESTING, LAST_SHARE_TESTED = "PL", 56, 0.05
 
@@ -70,9 +82,9 @@ class Spread:
 
 def add_surveillance(dataset: Dataset, covid: Mapping[str, Floats], today: date) -> None:
     """`covid` has each country's daily cases up to yesterday, which its other signals follow."""
-    for code, (english, german, millions, _) in US_STATES.items():
-        names = {"en": english, "de": german}
-        dataset.places[code] = Place(code, "state", names, round(millions * 1e6), UNITED_STATES)
+    gazetteer = built_in_places()
+    for code in (*US_STATES, *AREAS, *FLUNET):
+        gazetteer.enter(dataset, gazetteer.place(code))
     for disease in ADMITTED:
         spreads = {
             code: _spread(code, disease, today, covid[code])
@@ -131,15 +143,26 @@ def _as_cdc(places: Mapping[str, Place], country: Spread, today: date) -> list[S
     )
     admissions = [total(UNITED_STATES, [rest, *own]), *own]
     found = [revised(each, SHARES_ADMITTED, WEDNESDAY, today) for each in admissions]
-    for each in (country, *states) if disease in VISITS else ():
-        visits = _rates(each, source, EMERGENCY_VISITS, VISITS[disease], SATURDAY, decimals=2)
-        found.append(visits.until(found[0].end))
+    areas = [_in_area(places[a], s) for s in states for a in AREAS if places[a].parent == s.region]
+    of_states = f"{source}-visits" if disease == "influenza" else source
+    for key, spreads in (of_states, (country, *states)), ("cdc-areas", areas):
+        for each in spreads:
+            visits = _rates(each, key, EMERGENCY_VISITS, VISITS[disease], SATURDAY, decimals=2)
+            found.append(visits.until(found[0].end))
     return found
+
+
+def _in_area(area: Place, state: Spread) -> Spread:
+    """Its state's waves, a little higher or lower."""
+    rng = generator(area.code, state.disease)
+    noise = DAILY_NOISE * np.sqrt(STEADY_POPULATION / (area.population or 1))
+    own = rng.lognormal(rng.normal(0, 0.2), noise, len(state.share_of_peak))
+    return replace(state, region=area.code, share_of_peak=state.share_of_peak * own)
 
 
 def _covid_in_state(code: str, today: date) -> Floats:
     rng = generator(code)
-    course = simulation.course(rng, today - simulation.DAYS * DAY, US_STATES[code][-1])
+    course = simulation.course(rng, today - simulation.DAYS * DAY, US_STATES[code])
     return epidemic(rng, course.r, level=1000).cases * simulation.share_found()
 
 
@@ -149,7 +172,13 @@ def _as_ecdc(place: Place, spread: Spread) -> Series:
         tested[-DAYS_OF_LESS_TESTING:] = np.geomspace(1, LAST_SHARE_TESTED, DAYS_OF_LESS_TESTING)
         spread = replace(spread, share_of_peak=spread.share_of_peak * tested)
     peak = DETECTED[spread.disease] * (place.population or 0) / 1e6
-    return _counts(spread, "ecdc", DETECTIONS, peak, SUNDAY)
+    found = _counts(spread, "ecdc", DETECTIONS, peak, SUNDAY)
+    if place.code == DISAGREEING_COUNTRY:  # It does not say how many it tests.
+        return found
+    negative = generator(place.code, spread.disease, "tests").poisson(
+        NEGATIVE_TESTS * WEEKLY * peak, len(found.counts)
+    )
+    return replace(found, tests=found.counts + negative)
 
 
 def _as_flunet(spread: Spread) -> Series:

@@ -151,11 +151,11 @@ def _where_tested(positive: CountGrid, tested: CountGrid) -> CountGrid:
     """Without a test there is no report. Tests without a row of positives may mean none."""
     tests = tested.like(positive).values
     values = np.where((positive.values == 0) & (tests == 0), np.nan, positive.values)
-    values[np.isnan(values) & (tests > 0) & _between_few(values)] = 0
+    values[np.isnan(values) & (tests > 0) & between_few(values)] = 0
     return replace(positive.with_values(values), tests=replace(tested, groups={}))
 
 
-def _between_few(values: Floats) -> Flags:
+def between_few(values: Floats) -> Flags:
     """In a wave a gap is a missing report, and so is one that has not closed yet."""
     few = np.where(np.isnan(values), np.nan, values <= _FEW_POSITIVES)
     return np.asarray((carried_forward(few) > 0) & (carried_forward(few[:, ::-1])[:, ::-1] > 0))
@@ -163,7 +163,7 @@ def _between_few(values: Floats) -> Flags:
 
 def _with_zeros(grid: CountGrid, dated: Flags, is_damaged: bool) -> CountGrid:
     """A row that is missing from a damaged file may be one of those that were left out."""
-    is_zero = ~grid.present & (_between_few(grid.values) if is_damaged else True)
+    is_zero = ~grid.present & (between_few(grid.values) if is_damaged else True)
     present = np.broadcast_to(dated, grid.present.shape)
     return replace(grid.with_values(np.where(is_zero, 0, grid.values)), present=present)
 
@@ -275,7 +275,7 @@ def _declared_log(log: Revisions, part: Part, cadence: int) -> Revisions:
             log.dates >= np.datetime64(last + cadence * DAY)
         )
     values = (log.values[kept] * part.scale).round(_DECIMALS)
-    return Revisions(log.published[kept], log.dates[kept], values, log.releases)
+    return replace(log, published=log.published[kept], dates=log.dates[kept], values=values)
 
 
 def _empty_parts(delivery: Delivery) -> list[str]:

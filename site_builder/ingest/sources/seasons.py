@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.config.source_section import Part, SourceSection
+from site_builder.config.source_section import SourceSection
 from site_builder.ingest.sources import declared
 from site_builder.ingest.sources.publisher import Copy, Delivery
 from site_builder.model.dataset import Dataset
@@ -102,4 +102,5 @@ def _joined_logs(logs: Sequence[Revisions]) -> Revisions | None:
         for name in ("published", "dates", "values", "releases")
     )
     order = np.lexsort((dates, published))
-    return Revisions(published[order], dates[order], values[order], np.unique(releases))
+    tests = _joined_logs([each.tests for each in logs if each.tests])
+    return Revisions(published[order], dates[order], values[order], np.unique(releases), tests)

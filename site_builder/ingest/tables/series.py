@@ -235,6 +235,7 @@ def _with_revisions(
 
 
 def _revised(series: Series, log: Entries, releases: Integers, cumulative: bool) -> Series:
+    tests = None if series.tests is None or cumulative else _tests_log(log, releases)
     log = _changes(log)
     if np.isnan(log.values[:, 0]).all():
         return series
@@ -244,15 +245,24 @@ def _revised(series: Series, log: Entries, releases: Integers, cumulative: bool)
         _rises_by_release(log) if cumulative else (log.published, log.days, log.values[:, 0])
     )
     as_dates = [each.astype("datetime64[D]") for each in (published, days, releases)]
-    revisions = Revisions(as_dates[0], as_dates[1], values, as_dates[2])
+    revisions = Revisions(as_dates[0], as_dates[1], values, as_dates[2], tests)
     # A later release that left the last value as it was has confirmed it.
     unfinished = log.days.max() > max(last_published, releases[-1])
     return replace(series, revisions=revisions, ends_unfinished=bool(unfinished))
 
 
-def _changes(log: Entries) -> Entries:
+def _tests_log(log: Entries, releases: Integers) -> Revisions:
+    log = _changes(log, TESTS)
+    log = log[np.argsort(combined(log.published, log.days), kind="stable")]
+    published, days, every = (
+        x.astype("datetime64[D]") for x in (log.published, log.days, releases)
+    )
+    return Revisions(published, days, log.values[:, TESTS], every)
+
+
+def _changes(log: Entries, column: int = COUNT) -> Entries:
     """A log that repeats every value in every release becomes one that does not."""
-    counts = log.values[:, 0]
+    counts = log.values[:, column]
     return log[is_first(log.days) | (np.diff(counts, prepend=np.nan) != 0)]
 
 
