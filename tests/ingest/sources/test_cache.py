@@ -66,7 +66,7 @@ def test_a_closed_archive_among_plain_files_is_not_fetched(night, newer):
 def test_outlines_are_taken_only_with_their_checksum(night, newer, tmp_path, configured):
     assert "SHA-256" in night("bkg", cache=tmp_path / "new").sources["bkg"].problem
     pin = f'sources.bkg.sha256 = "{digest(newer.folder / OUTLINES)}"'
-    dataset = night("bkg", cache=tmp_path / "new", config=configured(pin))
+    dataset = night("rki", cache=tmp_path / "new", config=configured(pin))
     assert "05754" in dataset.outlines
 
 

@@ -11,11 +11,12 @@ from tests.support.surveillance import ECDC_HOSPITALS, ECDC_LABORATORIES, ECDC_P
 def test_a_count_is_one_streams_total_without_ages_types_or_the_union(read):
     dataset = read("ecdc")
     assert {each.region for each in dataset.series} == {"CZ", "DE", "FR"}
-    assert len(dataset.series) == 9
+    assert sum(not each.group for each in dataset.series) == 9
     assert not dataset.notices
     series = cases_of(dataset, "ecdc", "FR", "covid-19", "detections")
     np.testing.assert_array_equal(series.counts[6::7], weekly("FranceSARS-CoV-2", size=50))
     assert (series.end, series.incomplete_days) == (LAST_DAY, 7)
+    np.testing.assert_array_equal(series.tests, 5 * series.counts + 9)
 
 
 def test_the_largest_stream_speaks_for_a_country(read):
@@ -81,4 +82,4 @@ def test_an_unknown_country_is_named_and_costs_only_itself(read, files):
     edit_lines(files / ECDC_HOSPITALS, plus("Atlantis,2020-W30,RSV,RSV,detections,total,1"))
     dataset = read("ecdc")
     assert dataset.notices == ["ecdc: unknown region ids are left out: 'Atlantis'"]
-    assert len(dataset.series) == 9
+    assert sum(not each.group for each in dataset.series) == 9

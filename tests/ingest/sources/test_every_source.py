@@ -11,6 +11,7 @@ import pytest
 
 from site_builder.ingest.as_of import until
 from site_builder.ingest.download.cache import MANIFEST_NAME
+from site_builder.ingest.sources.seasons import up_to
 from site_builder.model.errors import MonitorError
 from tests.ingest.sources.conftest import TODAY
 from tests.support import publishers, surveillance
@@ -25,7 +26,7 @@ NEWER_DAY = LAST_DAY + timedelta(14)
 
 
 def files_of(key):
-    return {part.file_name for part in SOURCES[key].roles.values()}
+    return {part.file_name for part in up_to(SOURCES[key], TODAY).roles.values()}
 
 
 def overdue(dataset):

@@ -13,7 +13,8 @@ from site_builder.model.series import DAY, WEEKLY
 
 TODAY = date(2025, 3, 13)
 CDC = ("cdc-influenza", "cdc-covid-19", "cdc-rsv")
-WEEK_ENDS = dict.fromkeys(CDC, "Saturday") | {"rki-wastewater": "Wednesday"}
+WEEK_ENDS = dict.fromkeys([*CDC, "cdc-influenza-visits", "cdc-areas"], "Saturday")
+WEEK_ENDS["rki-wastewater"] = "Wednesday"
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +26,7 @@ def series_of(dataset, source, kind):
     return {
         each.region: each
         for each in dataset.series
-        if each.source == source and dataset.places[each.region].kind == kind
+        if each.source == source and not each.group and dataset.places[each.region].kind == kind
     }
 
 
@@ -150,7 +151,7 @@ def weeks_of(series):
 
 def test_every_series_has_its_own_place_disease_signal_and_source(example):
     every = example.series + example.deaths
-    assert len({(s.region, s.disease, s.signal.kind, s.source) for s in every}) == len(every)
+    assert len({each.key for each in every}) == len(every)
     assert {each.disease for each in every} == {"covid-19", "influenza", "rsv"}
     assert {each.signal.kind for each in example.deaths} == {"deaths"}
     assert {(s.signal.kind, s.signal.is_rate, bool(s.signal.unit)) for s in example.series} == {
@@ -160,8 +161,20 @@ def test_every_series_has_its_own_place_disease_signal_and_source(example):
 
 
 def test_a_second_country_has_states(example):
-    assert {each.parent for each in example.places.values() if each.kind == "state"} == {"DE", "US"}
+    assert {each.parent for each in example.places.values() if each.kind == "state"} == {
+        "DE",
+        "GB",
+        "US",
+    }
     assert all("US-CA" in series_of(example, source, "state") for source in CDC)
+
+
+def test_there_are_areas_on_a_map_and_age_groups_that_add_up(example):
+    assert "US-HSA408" in series_of(example, "cdc-areas", "area")
+    assert "US-HSA408" in example.maps["US-TX", "area"].outlines
+    bavaria = [s for s in example.series if (s.source, s.region) == ("rki-influenza", "DE-BY")]
+    assert [each.group for each in bavaria] == ["", "0-14", "15-59", "60+"]
+    np.testing.assert_array_equal(sum(each.counts for each in bavaria[1:]), bavaria[0].counts)
 
 
 def test_admissions_are_short_at_first_and_filled_in_later(example):

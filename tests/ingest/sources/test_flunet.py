@@ -39,8 +39,39 @@ def test_a_blank_is_zero_only_after_tests(cells, expected, read, files):
         f"PER,Peru,2020-09-{day},SENTINEL,{own},9," for day, own in [("07", ",,,1,"), (14, cells)]
     ]
     edit_lines(files / FLUNET, plus(*rows))
-    counts = cases_of(read("flunet"), "flunet", "PE").counts[6::7]
+    counts = cases_of(read("flunet"), "flunet", "PE", "influenza").counts[6::7]
     np.testing.assert_array_equal(counts, [1, expected])
+
+
+def in_peru(read, files, columns, weeks):
+    """The series by disease, from a file with these cells for one week after the other."""
+    rows = [
+        {"COUNTRY_CODE": "PER", "ORIGIN_SOURCE": "SENTINEL"}
+        | {"ISO_WEEKSTARTDATE": date(2020, 6, 1) + timedelta(weeks=at)}
+        | dict(zip(columns.split(), cells, strict=True))
+        for at, cells in enumerate(weeks)
+    ]
+    header = [*FLUNET_COLUMNS, "RSV_PROCESSED"]
+    write_table(files / FLUNET, header, [[row.get(name, "") for name in header] for row in rows])
+    return {each.disease: each for each in read("flunet").series}
+
+
+def test_tests_are_those_that_can_be_a_denominator(read, files):
+    weeks = [(50, 7, 30), ("", 7, 30), (20, 30, ""), (40, 40, 0), (2, 2, 0), ("", 7, "")]
+    found = in_peru(read, files, "SPEC_PROCESSED_NB INF_ALL INF_NEGATIVE", weeks)["influenza"]
+    np.testing.assert_array_equal(found.tests[6::7], [50, 37, np.nan, np.nan, 2, np.nan])
+
+
+def test_a_blank_for_rsv_is_zero_after_its_own_tests_or_among_few_positives(read, files):
+    weeks = [(9, "", 2), (9, "", ""), (0, "", ""), (9, "", 0), (9, "", 80), (9, "", "")]
+    weeks += [(9, 200, 70), (9, 30, "")]
+    found = in_peru(read, files, "SPEC_PROCESSED_NB RSV_PROCESSED RSV", weeks)["rsv"]
+    np.testing.assert_array_equal(found.counts[6::7], [2, 0, np.nan, 0, 80, np.nan, 70, 0])
+    np.testing.assert_array_equal(found.tests[6::7][-3:], [np.nan, 200, 30])
+
+
+def test_a_country_that_never_found_rsv_has_no_series_of_it(read, files):
+    assert list(in_peru(read, files, "SPEC_PROCESSED_NB RSV", [(9, 0)] * 4)) == ["influenza"]
 
 
 def test_a_stream_that_repeats_the_others_is_not_added(read, files):
@@ -48,7 +79,7 @@ def test_a_stream_that_repeats_the_others_is_not_added(read, files):
         return lines + [x.replace("NONSENTINEL", "NOTDEFINED") for x in lines if "NONSENT" in x]
 
     edit_lines(files / FLUNET, repeated)
-    counts = cases_of(read("flunet"), "flunet", "BR").counts[6::7]
+    counts = cases_of(read("flunet"), "flunet", "BR", "influenza").counts[6::7]
     np.testing.assert_array_equal(counts, weekly("BRA", size=50))
 
 
@@ -69,7 +100,7 @@ def test_it_alone_is_fetched_uncompressed(night, newer):
 
 def test_its_terms_pass_on(read):
     sources = read("flunet", "ecdc", "who").sources
-    assert [key for key, each in sources.items() if each.share_alike] == ["flunet"]
+    assert [key for key, each in sources.items() if each.share_alike] == ["ecdc", "flunet"]
 
 
 def test_a_file_of_the_live_size_with_every_trait_is_downloaded_and_read(night, newer, tmp_path):
@@ -91,7 +122,7 @@ def test_a_file_of_the_live_size_with_every_trait_is_downloaded_and_read(night, 
     assert (newer.folder / FLUNET).stat().st_size > 32_000_000
     dataset = night("flunet", cache=tmp_path / "new")
     assert (dataset.sources["flunet"].state, dataset.notices) == ("fresh", [])
-    assert len(dataset.series) == len(codes)
-    for series in dataset.series:
+    assert len(dataset.series) == 2 * len(codes)
+    for series in (each for each in dataset.series if each.disease == "influenza"):
         assert series.start == date(2012, 1, 2)
         assert series.counts[::-7].tolist() == [at % 3 * 4 for at in range(457)]

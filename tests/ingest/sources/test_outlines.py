@@ -42,16 +42,22 @@ def test_a_place_lies_in_its_country_alone(countries, code, point):
     [
         ("DE-BE", (13.4, 52.5)),
         ("DE-BB", (14.3, 51.8)),
-        ("US-DC", (-77.02, 38.92)),
-        ("US-AK", (-150, 65)),
+        ("US-HSA61 US-DC", (-77.02, 38.92)),
+        ("US-HSA819 US-AK", (-150, 65)),
+        ("US-HSA287 US-IL", (-87.65, 41.85)),
+        ("GB-ENG", (-0.13, 51.51)),
+        ("GB-WLS", (-3.18, 51.5)),
+        ("GB-SCT", (-4.25, 55.86)),
+        ("GB-NIR", (-5.95, 54.58)),
     ],
 )
-def test_a_place_lies_in_its_state_alone(code, point):
-    assert holders(subdivision_outlines(), point) == [code]
+def test_a_place_lies_in_its_state_and_area_alone(code, point):
+    assert holders(subdivision_outlines(), point) == code.split()
 
 
 def test_every_state_has_an_outline():
-    assert Counter(code[:2] for code in subdivision_outlines()) == {"DE": 16, "US": 56}
+    states = (code[:2] for code in subdivision_outlines() if "HSA" not in code)
+    assert Counter(states) == {"DE": 16, "GB": 4, "US": 56}
 
 
 def test_a_map_has_every_declared_state_even_without_data(read):

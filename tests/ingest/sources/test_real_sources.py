@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -28,7 +29,10 @@ def test_the_real_files_pass_every_check_of_a_download(
             SOURCES, tmp_path, today=date.today(), offline=False, mirror=mirror.url, run=remembering
         )
     assert {source.state for source in dataset.sources.values()} == {"fresh", "closed"}
-    assert not dataset.notices
+    # The stored copies lack FluNet's RSV and Canada's newest seasons.
+    assert [
+        each for each in dataset.notices if not each.startswith(("flunet: no", "rvdss: a"))
+    ] == []
 
 
 def test_counts_equal_those_that_ilmenau_published(real, reference_data):
@@ -112,6 +116,44 @@ def test_flunets_values_are_those_of_one_stream(region, stream, real, reference_
     )
     ends = pd.to_datetime(rows.ISO_WEEKSTARTDATE) + timedelta(6)
     assert reports(cases_of(real, "flunet", region)) == published(rows, ends, "INF_ALL")
+
+
+def test_chicagos_values_are_those_of_cook_county(real, reference_data):
+    rows = pd.read_parquet(
+        reference_data / "sources/nssp_latest.parquet", filters=[("fips", "=", "17031")]
+    )
+    found = reports(cases_of(real, "cdc-areas", "US-HSA287", "influenza"))
+    assert found == published(rows, pd.to_datetime(rows.week_end), "percent_visits_influenza")
+
+
+@pytest.mark.parametrize(("ages", "group"), [("Tous âges", ""), ("00-04 ans", "0-4")])
+def test_the_values_of_paris_are_those_of_its_region(ages, group, real, reference_data):
+    rows = pd.read_csv(reference_data / "sources/odisse_influenza_regions.csv")
+    rows = rows[(rows["Région"] == "Île-de-France") & (rows["Classe d'âge"] == ages)]
+    ends = pd.to_datetime(rows.iloc[:, 0]) + timedelta(6)
+    found = reports(cases_of(real, "odisse-influenza", "FR-IDF", group=group))
+    assert found == pytest.approx(
+        published(rows, ends, "Taux de passages aux urgences pour grippe")
+    )
+
+
+@pytest.mark.parametrize("day", [date(2025, 2, 2), date(2026, 7, 1)])
+def test_ontarios_values_and_tests_are_those_published_by_then(day, real, reference_data):
+    rows = pd.concat(map(pd.read_csv, sorted(reference_data.glob("sources/rvdss_*.csv"))))
+    rows = rows[(rows.geo_value == "on") & (rows.issue <= str(day))].sort_values("issue")
+    found = cases_of(real, "rvdss", "CA-ON", "influenza").as_published(day)
+    ends = pd.to_datetime(rows.time_value)
+    assert reports(found) == pytest.approx(published(rows, ends, "flu_positive_tests"))
+    assert reports(replace(found, counts=found.tests)) == published(rows, ends, "flu_tests")
+
+
+def test_bavarias_ages_are_those_of_rkis_file(real, reference_data):
+    rows = pd.read_csv(reference_data / "sources/IfSG_Influenzafaelle.tsv", sep="\t")
+    rows = rows[(rows.Region == "Bayern") & (rows.Altersgruppe == "00-14")]
+    children = cases_of(real, "rki-influenza", "DE-BY", group="0-14")
+    found = {day: value for day, value in reports(children).items() if value}
+    assert found == published(rows, sundays(rows.Meldewoche), "Fallzahl")
+    assert 1.8e6 < children.population < 2e6
 
 
 def test_germanys_rates_are_those_of_rkis_files(real, reference_data):

@@ -49,7 +49,9 @@ def test_a_release_may_rescale_the_past_but_not_empty_it(night, newer):
 
 def test_the_hospital_sentinel_is_a_rate_of_all_ages_whose_newest_week_is_incomplete(read):
     dataset = read("rki-sari")
-    assert [each.disease for each in dataset.series] == ["covid-19", "influenza", "rsv"]
+    assert [(each.disease, each.group) for each in dataset.series] == [
+        (disease, group) for disease in ("covid-19", "influenza", "rsv") for group in ("", "80+")
+    ]
     series = cases_of(dataset, "rki-sari", "DE", "rsv", "admissions")
     assert (series.signal.is_rate, series.end, series.incomplete_days) == (True, LAST_DAY, 7)
     np.testing.assert_allclose(series.counts[6::7], weekly("RSV00+") / 100, atol=0.051)

@@ -107,7 +107,9 @@ def test_the_real_districts_fit_into_a_page(reference_data):
 
 def states_of(country):
     return {
-        code: rings for code, rings in subdivision_outlines().items() if code.startswith(country)
+        code: rings
+        for code, rings in subdivision_outlines().items()
+        if code.startswith(country) and "HSA" not in code
     }
 
 
