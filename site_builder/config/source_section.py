@@ -96,6 +96,7 @@ class Part(Section):
     regular: bool = False
     missing_rows: Literal["zero"] | None = None
     incidence_column: str | None = None
+    given_tests: bool | None = None
     tests_where: dict[str, Cell] = {}
     at_least: dict[str, float] = {}
     group_total: str | None = None
@@ -124,7 +125,8 @@ class Part(Section):
 
     def as_signal(self) -> Signal:
         unit, basis = self.unit or {}, self.basis or {}
-        return Signal(self.signal, self.rates, unit, self.delay, basis, self.whole)
+        given_tests = not self.tests_where if self.given_tests is None else self.given_tests
+        return Signal(self.signal, self.rates, unit, self.delay, basis, self.whole, given_tests)
 
     def check(self, has_reader: bool) -> None:
         if not self.url:

@@ -178,7 +178,8 @@ def _as_ecdc(place: Place, spread: Spread) -> Series:
     negative = generator(place.code, spread.disease, "tests").poisson(
         NEGATIVE_TESTS * WEEKLY * peak, len(found.counts)
     )
-    return replace(found, tests=found.counts + negative)
+    signal = replace(DETECTIONS, given_tests=spread.disease not in simulation.WINTERS)
+    return replace(found, tests=found.counts + negative, signal=signal)
 
 
 def _as_flunet(spread: Spread) -> Series:

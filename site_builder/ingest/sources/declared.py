@@ -18,9 +18,10 @@ from site_builder.ingest.sources.publisher import Delivery, FileContent, Parts
 from site_builder.ingest.tables.declaration import TableOptions
 from site_builder.ingest.tables.headers import folded
 from site_builder.ingest.tables.infer import declare
+from site_builder.ingest.tables.labels import UNKNOWN_GROUP
 from site_builder.ingest.tables.reading import read_table
 from site_builder.ingest.tables.rows import COUNT, period_ends, report_rows
-from site_builder.ingest.tables.table import Table, filtered
+from site_builder.ingest.tables.table import Table, filtered, is_unknown
 from site_builder.model.dataset import Dataset
 from site_builder.model.day_arrays import carried_forward, sum_reported
 from site_builder.model.errors import MonitorError
@@ -41,6 +42,7 @@ _DECIMALS = 10
 # Incidence has two decimals, so from this value on it gives the population to within 0.5%.
 _PRECISE_INCIDENCE = 1
 _FEW_POSITIVES = 5
+_SHARE_UNKNOWN = 0.2
 _SILENT_DAYS = 4 * WEEKLY
 _COMPARED_DAYS = 52 * WEEKLY
 # Reports count as incomplete from the end of the file, which only the whole source knows.
@@ -97,6 +99,12 @@ def read_part(table: Table, part: Part) -> CountGrid | None:
         part.groups.get(name, name): completed(own, _group(tests, name), _group(rates, name))
         for name, own in grid.groups.items()
     }
+    if (
+        part.groups
+        and UNKNOWN_GROUP not in part.groups.values()
+        and (unknown := groups.pop(UNKNOWN_GROUP, None))
+    ):
+        groups = {name: _where_mostly_known(own, unknown, grid) for name, own in groups.items()}
     flaw = _short_of_total(table, part, max(grid.keys)) if part.total_region else ""
     return replace(completed(grid, tests, rates), groups=groups, flaw=flaw)
 
@@ -130,7 +138,8 @@ def _grid(table: Table, part: Part, **changes: Any) -> CountGrid | None:
         table = table.only(table.cells(part.region_column).where(is_wanted))
     if part.group_column and part.groups:
         wanted = {*part.groups, part.group_total}
-        table = table.only(table.cells(part.group_column).where(wanted.__contains__))
+        groups = table.cells(part.group_column)
+        table = table.only(groups.where(lambda name: name in wanted or is_unknown(name)))
     if not len(table):
         return None
     table, declared = declare(table)
@@ -159,6 +168,13 @@ def between_few(values: Floats) -> Flags:
     """In a wave a gap is a missing report, and so is one that has not closed yet."""
     few = np.where(np.isnan(values), np.nan, values <= _FEW_POSITIVES)
     return np.asarray((carried_forward(few) > 0) & (carried_forward(few[:, ::-1])[:, ::-1] > 0))
+
+
+def _where_mostly_known(group: CountGrid, unknown: CountGrid, total: CountGrid) -> CountGrid:
+    """A country that stops telling ages would seem to have no cases at any age."""
+    most = np.maximum(_SHARE_UNKNOWN * total.like(group).values, _FEW_POSITIVES)
+    is_vague = unknown.like(group).values > most
+    return group.with_values(np.where(is_vague, np.nan, group.values))
 
 
 def _with_zeros(grid: CountGrid, dated: Flags, is_damaged: bool) -> CountGrid:

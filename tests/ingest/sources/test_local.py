@@ -10,8 +10,14 @@ from site_builder.ingest.as_of import until
 from site_builder.model.errors import MonitorError
 from tests.support.mirror import body, status
 from tests.support.publishers import LAST_DAY, weekly
-from tests.support.sources import SOURCES, cases_of
-from tests.support.surveillance import CANADA, CDC_AREAS, FIRST_SHARE, write_canada
+from tests.support.sources import SOURCES, cases_of, edit_lines, plus
+from tests.support.surveillance import (
+    CANADA,
+    CDC_AREAS,
+    ECDC_LABORATORIES,
+    FIRST_SHARE,
+    write_canada,
+)
 
 
 def test_an_area_is_a_place_in_its_state_with_its_countys_value_once(read):
@@ -93,6 +99,23 @@ def test_an_age_group_stands_beside_its_total(source, region, disease, group, sh
     dataset = read(source)
     total, own = (cases_of(dataset, source, region, disease, group=each) for each in ("", group))
     np.testing.assert_allclose(own.counts[6::7], share * total.counts[6::7], atol=1)
+
+
+def test_a_week_whose_ages_are_largely_unknown_has_no_groups(read, files):
+    unknown = [
+        f"France,2020-W{week},RSV,RSV,detections,unk,{n}" for week, n in [(11, 1), (12, 300)]
+    ]
+    edit_lines(files / ECDC_LABORATORIES, plus(*unknown))
+    dataset = read("ecdc")
+    assert {each.group for each in dataset.series} == {"", "65+"}
+    old = cases_of(dataset, "ecdc", "FR", "rsv", group="65+").counts[6::7]
+    assert np.flatnonzero(np.isnan(old)).tolist() == [2]
+
+
+def test_only_covid_19_is_read_given_its_tests(read):
+    tested = [each for each in read("ecdc", "flunet", "rvdss").series if each.tests is not None]
+    assert {each.source for each in tested} == {"ecdc", "flunet", "rvdss"}
+    assert all(each.signal.given_tests == (each.disease == "covid-19") for each in tested)
 
 
 def test_canada_has_its_provinces_with_the_tests_of_each_release(read):
