@@ -9,7 +9,7 @@ from site_builder.site.pages import addresses
 from site_builder.site.pages.encoding import Files, json_bytes
 from site_builder.site.pages.site import Site
 
-_KINDS = ("world", "country", "state", "district", "own")
+_KINDS = ("world", "country", "state", "district", "area", "own")
 
 
 def search_files(site: Site, language: Language) -> Files:
