@@ -87,7 +87,11 @@ def holidays(name: str, series: Sequence[Series], since: date, until: date) -> N
 
 def tests(name: str, series: Sequence[Series], since: date, until: date) -> None:
     """Was the next week above the one before the newest: in counts, in positivity, and in both?"""
-    by_place = {one.region: one for one in series if one.tests is not None}
+    by_place = {
+        one.region: replace(one, signal=replace(one.signal, given_tests=True))
+        for one in series
+        if one.tests is not None
+    }
     rows = []
     for day in week_ends(series, since, until):
         known, outcomes = [], []

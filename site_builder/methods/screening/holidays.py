@@ -5,6 +5,7 @@ factor exp(−βx). The depth β belongs to a signal, and is learned from its ea
 the other places that report it. docs/screening.md has the reasons and the scores.
 """
 
+import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -149,7 +150,9 @@ def _closure_in(code: str, year: int) -> Floats:
     if (nearest := nearest_calendar(code)) is None:
         return np.zeros((date(year + 1, 1, 1) - date(year, 1, 1)).days)
     country, _, part = nearest.partition("-")
-    calendar = holidays.country_holidays(country, part or None, range(year - 1, year + 2))
+    # Some lunar feasts are tabulated for a span of years only. The fixed ones still hold.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        calendar = holidays.country_holidays(country, part or None, range(year - 1, year + 2))
     first = date(year - 1, 12, 1)
     length = (date(year + 1, 2, 1) - first).days
     weekend = np.isin((first.weekday() + np.arange(length)) % WEEK, list(calendar.weekend))
