@@ -139,7 +139,9 @@ def _grid(table: Table, part: Part, **changes: Any) -> CountGrid | None:
     if part.group_column and part.groups:
         wanted = {*part.groups, part.group_total}
         groups = table.cells(part.group_column)
-        table = table.only(groups.where(lambda name: name in wanted or is_unknown(name)))
+        # The group of unknown age has counts, but no incidence.
+        unknown = groups.where(is_unknown) & (not changes)
+        table = table.only(groups.where(wanted.__contains__) | unknown)
     if not len(table):
         return None
     table, declared = declare(table)

@@ -35,6 +35,10 @@ def test_the_real_files_pass_every_check_of_a_download(
     ] == []
 
 
+def test_every_real_file_is_read(real):
+    assert [each.problem for each in real.sources.values() if each.problem] == []
+
+
 def test_counts_equal_those_that_ilmenau_published(real, reference_data):
     published = pd.read_csv(reference_data / "reference/ilmenau_published.csv.gz")
     ours = {f"{name}_R.csv": cases_of(real, *key) for key, name in real.ilmenau_names.items()}

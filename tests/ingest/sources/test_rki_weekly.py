@@ -57,6 +57,13 @@ def test_cases_of_no_known_state_make_no_region(read, files):
     assert dataset.notices == ["rki-rsv: unknown region ids are left out: '17'"]
 
 
+def test_cases_of_no_known_age_have_no_incidence(read, files):
+    weeks = [f"2020-W{week}\tDeutschland\t00\tUnbekannt\t1\tInf" for week in range(10, 39)]
+    edit_lines(files / RSV, plus(*weeks))
+    dataset = read("rki-rsv")
+    assert (len(dataset.series), dataset.notices) == (17, [])
+
+
 def test_cases_of_no_known_state_do_not_pass_for_a_cut(newer, night):
     rows = ["2020-W40\tDeutschland\t00\t00+\t5\t0", "2020-W40\tUnbekannt\tNA\t00+\t5\tNA"]
     edit_lines(newer.folder / INFLUENZA, without("2020-W40"))
