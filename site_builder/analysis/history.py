@@ -1,5 +1,6 @@
 """A place week by week: for the maps' slider, and the turns that the feeds tell."""
 
+from calendar import SATURDAY, SUNDAY
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -125,13 +126,16 @@ class WeeklyHistory:
 
 
 def week_ends(signals: Iterable[SignalSummary]) -> list[date]:
-    """The Sundays from the first whole week of these signals to their last complete one."""
-    starts, ends = zip(
-        *((s.shown[0].series.start, s.newest.known.end) for s in signals), strict=True
-    )
-    first = min(starts) + 6 * DAY
-    first += (6 - first.weekday()) * DAY
-    return [first + week * WEEKLY * DAY for week in range((max(ends) - first).days // WEEKLY + 1)]
+    """From the first whole week of these signals to their last complete one.
+
+    Weeks end on Sunday, or on Saturday if those of most weekly reports do, as CDC's.
+    """
+    starts, known = zip(*((s.shown[0].series.start, s.newest.known) for s in signals), strict=True)
+    weekdays = [each.end.weekday() for each in known if each.cadence == WEEKLY]
+    weekday = SATURDAY if 2 * weekdays.count(SATURDAY) > len(weekdays) else SUNDAY
+    first, last = min(starts) + 6 * DAY, max(each.end for each in known)
+    first += (weekday - first.weekday()) % WEEKLY * DAY
+    return [first + week * WEEKLY * DAY for week in range((last - first).days // WEEKLY + 1)]
 
 
 def history_of(signal: SignalSummary, first: date, weeks: int) -> WeeklyHistory:
@@ -201,8 +205,8 @@ def _by_week(estimated: EstimatedSeries, first: date, weeks: int) -> Floats:
         estimated.weekly,
         curve.extras.get("borrowed"),
     )
-    monday = first - (WEEKLY - 1) * DAY
-    days = np.array([placed(each, known.start, monday, weeks * WEEKLY) for each in daily])
+    opening = first - (WEEKLY - 1) * DAY
+    days = np.array([placed(each, known.start, opening, weeks * WEEKLY) for each in daily])
     latest_first = days.reshape(len(daily), weeks, WEEKLY)[..., ::-1]
     reasons = latest_first[0]
     back = (~np.isnan(reasons) & (reasons != Reason.NO_REPORT)).argmax(axis=1)

@@ -77,6 +77,12 @@ def timeline_of(
             for each in one.r_series.adjustments
             if one is first or each.day >= change + (last.series.cadence - 1) * DAY
         ),
+        held_back=tuple(
+            each
+            for one in estimates
+            for each in one.series.held_back
+            if one is first or each.day >= change
+        ),
         signal=last.series.signal,
         nowcast=last.nowcast,
         credit=credit,

@@ -10,6 +10,9 @@ from pydantic import BaseModel
 
 class Area(BaseModel):
     names: dict[str, str]
+    centre: tuple[float, float]
+    north_west: tuple[float, float]
+    south_east: tuple[float, float]
 
 
 class StudyFocus(BaseModel):
@@ -36,6 +39,18 @@ class CountryPages(BaseModel):
     others: set[str]
 
 
+class Episode(BaseModel):
+    """A stretch of one place's past that has a picture of its own."""
+
+    name: str
+    disease: str
+    place: str
+    first: date
+    last: date
+    title: dict[str, str]
+    about: dict[str, str]
+
+
 class OldAddress(BaseModel):
     page: str
     language: str | None = None
@@ -48,8 +63,9 @@ class Features(BaseModel):
     studies: StudyFocus
     official_r: OfficialR
     country_pages: CountryPages
+    episodes: list[Episode]
     old_addresses: dict[str, OldAddress]
-    other_names: dict[str, str]
+    other_names: dict[str, list[str]]
 
 
 FEATURES = Features.model_validate(

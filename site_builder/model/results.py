@@ -14,6 +14,7 @@ from site_builder.model.series import (
     Adjustment,
     Flags,
     Floats,
+    HeldBack,
     Integers,
     Series,
     Signal,
@@ -102,6 +103,8 @@ class Timeline:
     nowcast: Nowcast | None = None
     # The publishers, and any terms that must travel with a figure.
     credit: str = ""
+    # These days are gaps in `cases`.
+    held_back: tuple[HeldBack, ...] = ()
 
     @property
     def end(self) -> date:

@@ -1,4 +1,5 @@
 // The front page's maps: the choice of disease, and of level or trend.
+import { scrollIfShared } from "./address.js";
 import { attachChoice } from "./choices.js";
 
 export function mount(atlas) {
@@ -17,4 +18,5 @@ export function mount(atlas) {
     }
   });
   atlas.classList.add("ready");
+  scrollIfShared(atlas, ["disease", "colour"]);
 }

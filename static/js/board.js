@@ -1,9 +1,10 @@
 // A map with its table: the choice of colours, the read-out, and the slider through the weeks.
-import { attachChoice, remember } from "./choices.js";
-import { describeWeek, loadWeeks } from "./weeks.js";
+import { readAddress, scrollIfShared, writeAddress } from "./address.js";
+import { attachChoice } from "./choices.js";
+import { describeWeek, loadWeeks, nearestWeek } from "./weeks.js";
 
 function attachReadout(board, rows) {
-  const map = board.querySelector(".map");
+  const map = board.querySelector(".board-maps");
   const tip = board.querySelector(".map-tip");
   // The titles are for browsers without scripts; here they would cover the read-out.
   map.querySelectorAll("title").forEach((title) => title.remove());
@@ -43,55 +44,84 @@ function fill(row, shapes, week) {
   for (const shape of shapes) shape.setAttribute("class", `${week.verdict} ${week.step}`);
 }
 
-function attachSlider(board, rows) {
-  const slider = board.querySelector("input[type=range]");
-  const output = board.querySelector("output");
+/** Returns the function that shows a past week in the maps and the table, or without one the newest. */
+function weekPainter(board, rows) {
   const shapes = [...board.querySelectorAll(".map [data-code]")];
-  const newest = {
-    label: output.textContent,
-    classes: shapes.map((shape) => shape.getAttribute("class")),
-    rows: [...rows.values()].map((row) => row.cloneNode(true)),
-  };
-  const shapesOf = new Map([...rows.keys()].map((code) => [code, shapes.filter((s) => s.dataset.code === code)]));
-  let loading;
+  const classes = shapes.map((shape) => shape.getAttribute("class"));
+  const newest = [...rows.values()].map((row) => row.cloneNode(true));
+  const shapesOf = new Map([...rows.keys()].map((code) => [code, []]));
+  for (const shape of shapes) shapesOf.get(shape.dataset.code).push(shape);
 
-  function showNewest() {
-    shapes.forEach((shape, index) => shape.setAttribute("class", newest.classes[index]));
-    [...rows.values()].forEach((row, index) => row.replaceChildren(...newest.rows[index].cloneNode(true).cells));
-    return { label: newest.label };
-  }
-
-  function showWeek(weeks, index) {
-    for (const [code, row] of rows) fill(row, shapesOf.get(code), describeWeek(weeks, code, index));
-    return { label: weeks.label(index), date: weeks.ends[index] };
-  }
-
-  async function update(wanted) {
-    try {
-      const weeks = await (loading ??= loadWeeks(board));
-      if (weeks.ends.includes(wanted)) slider.value = weeks.ends.indexOf(wanted);
-      const isNewest = slider.value === slider.max;
-      const { label, date } = isNewest ? showNewest() : showWeek(weeks, slider.valueAsNumber);
-      board.classList.toggle("past", !isNewest);
-      // Levels are those of the newest week only.
-      const byLevel = board.querySelector("button[data-colour=level]");
-      if (!isNewest && board.dataset.colour === "level") board.querySelector("button[data-colour=trend]").click();
-      if (byLevel) byLevel.disabled = !isNewest;
-      output.textContent = label;
-      slider.setAttribute("aria-valuetext", label);
-      board.querySelector("[data-table]").dispatchEvent(new Event("rowschanged"));
-      return date;
-    } catch {
-      loading = undefined;
-      output.textContent = document.body.dataset.loadFailed;
+  return (weeks, index) => {
+    if (weeks) {
+      for (const [code, row] of rows) fill(row, shapesOf.get(code), describeWeek(weeks, code, index));
+    } else {
+      shapes.forEach((shape, at) => shape.setAttribute("class", classes[at]));
+      [...rows.values()].forEach((row, at) => row.replaceChildren(...newest[at].cloneNode(true).cells));
     }
+    // A place's page opens at the same week.
+    const week = weeks ? `?week=${weeks.ends[index]}#chart` : "";
+    for (const link of [...shapes, ...board.querySelectorAll("tbody th a")]) {
+      link.setAttribute("href", link.getAttribute("href").split("?")[0] + week);
+    }
+    board.classList.toggle("past", Boolean(weeks));
+    board.querySelector("[data-table]").dispatchEvent(new Event("rowschanged"));
+  };
+}
+
+/** Levels are those of the newest week only. */
+function offerLevels(board, isNewest) {
+  const button = board.querySelector("button[data-colour=level]");
+  if (!button) return;
+  if (!isNewest && board.dataset.colour === "level") board.querySelector("button[data-colour=trend]").click();
+  const reason = board.querySelector(".only-past");
+  Object.assign(button, { disabled: !isNewest, title: isNewest ? "" : reason.textContent });
+}
+
+function attachSlider(board, rows) {
+  const texts = JSON.parse(board.querySelector("script[type='application/json']").textContent);
+  const [slider, output, note] = [".slider input", "output", ".board-note"].map((each) => board.querySelector(each));
+  const [earlier, later] = board.querySelectorAll(".slider button");
+  const [paint, newestLabel] = [weekPainter(board, rows), output.textContent];
+  let shown = slider.max;
+
+  function showEnds() {
+    earlier.ariaDisabled = slider.value === slider.min;
+    later.ariaDisabled = slider.value === slider.max;
   }
 
+  /** With `wanted` from the address, it first moves the slider there. */
+  async function update(wanted = null) {
+    const weeks = await loadWeeks(board.dataset.board, texts).catch(() => null);
+    if (!weeks) {
+      slider.value = shown;
+      note.textContent = document.body.dataset.loadFailed;
+      return;
+    }
+    const found = wanted === null ? null : nearestWeek(weeks, wanted);
+    if (found) slider.value = found.index ?? slider.max;
+    note.textContent = found?.note ?? "";
+    shown = slider.value;
+    const isNewest = shown === slider.max;
+    paint(isNewest ? null : weeks, Number(shown));
+    offerLevels(board, isNewest);
+    output.textContent = slider.ariaValueText = isNewest ? newestLabel : weeks.label(Number(shown));
+    showEnds();
+    if (!found) writeAddress({ week: isNewest ? null : weeks.ends[shown] }, board);
+  }
+
+  for (const [button, reason] of [[earlier, texts.first], [later, texts.last]]) {
+    button.addEventListener("click", () => {
+      const before = slider.value;
+      slider.valueAsNumber += Number(button.value);
+      if (slider.value === before) note.textContent = reason;
+      else update();
+    });
+  }
   slider.value = slider.max;
   slider.addEventListener("input", () => update());
-  slider.addEventListener("change", async () => remember("week", await update()));
-  const wanted = new URLSearchParams(location.search).get("week");
-  if (wanted) update(wanted);
+  showEnds();
+  if (readAddress("week") !== null) update(readAddress("week"));
 }
 
 export function mount(board) {
@@ -100,4 +130,5 @@ export function mount(board) {
   attachReadout(board, rows);
   attachSlider(board, rows);
   board.classList.add("ready");
+  scrollIfShared(board, ["week", "colour"]);
 }

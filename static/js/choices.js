@@ -1,10 +1,5 @@
 // A choice among buttons that is kept in the address.
-export function remember(name, value) {
-  const url = new URL(location.href);
-  if (value) url.searchParams.set(name, value);
-  else url.searchParams.delete(name);
-  history.replaceState(null, "", url);
-}
+import { readAddress, writeAddress } from "./address.js";
 
 /** The buttons have `data-<name>`, and the holder gets that of the chosen one. */
 export function attachChoice(holder, name, onChoose = (_index) => {}) {
@@ -17,9 +12,9 @@ export function attachChoice(holder, name, onChoose = (_index) => {}) {
   for (const button of buttons) {
     button.addEventListener("click", () => {
       choose(button);
-      remember(name, button === buttons[0] ? null : button.dataset[name]);
+      writeAddress({ [name]: button === buttons[0] ? null : button.dataset[name] }, holder);
     });
   }
-  const wanted = new URLSearchParams(location.search).get(name);
+  const wanted = readAddress(name);
   if (buttons.length) choose(buttons.find((button) => button.dataset[name] === wanted) ?? buttons[0]);
 }

@@ -5,7 +5,7 @@ function element(tag, properties) {
   return Object.assign(document.createElement(tag), properties);
 }
 
-export function attachCombobox(input, { search, label, hint, onPick }) {
+export function attachCombobox(input, { search, label, hint, footer = (_found) => "", onPick }) {
   const id = `suggestions-${++count}`;
   const list = element("ul", { id, className: "suggestions", role: "listbox", hidden: true });
   const status = element("p", { className: "suggestions-status", role: "status" });
@@ -25,6 +25,7 @@ export function attachCombobox(input, { search, label, hint, onPick }) {
     items = found;
     list.replaceChildren(...items.map(option));
     list.hidden = !items.length;
+    list.dataset.footer = footer(items);
     status.textContent = message;
     input.setAttribute("aria-expanded", !list.hidden);
     activate(0);

@@ -1,5 +1,5 @@
 // Sorts a table by a click on a heading, and filters its rows by name.
-import { fold } from "./regions.js";
+import { fold } from "./names.js";
 
 const collator = new Intl.Collator(document.documentElement.lang, { numeric: true });
 
@@ -31,14 +31,21 @@ export function mount(holder) {
       sort();
     });
   });
-  holder.addEventListener("rowschanged", sort);
 
-  holder.querySelector("[data-filter]")?.addEventListener("input", ({ target }) => {
-    const query = fold(target.value);
-    for (const row of body.rows) {
-      row.hidden = !fold(`${row.dataset.terms} ${[...row.querySelectorAll(".badge, .level")].map((word) => word.textContent).join(" ")}`).includes(query);
-    }
+  const field = holder.querySelector("[data-filter]");
+  function filter() {
+    const query = fold(field?.value ?? "");
+    // A past week has no levels, so those that are hidden must not match.
+    const words = holder.closest(".past") ? ".badge" : ".badge, .level";
+    const said = (row) => [...row.querySelectorAll(words)].map((word) => word.textContent).join(" ");
+    for (const row of body.rows) row.hidden = query && !fold(`${row.dataset.terms} ${said(row)}`).includes(query);
     const empty = [...body.rows].every((row) => row.hidden);
     holder.querySelector("[data-empty]").textContent = empty ? document.body.dataset.noMatch : "";
+  }
+
+  field?.addEventListener("input", filter);
+  holder.addEventListener("rowschanged", () => {
+    sort();
+    filter();
   });
 }

@@ -1,4 +1,7 @@
 // A map's past weeks, worded as the page words its newest one.
+import { clamp, parseDay, toDate } from "./charts/days.js";
+import { loadJson } from "./files.js";
+
 const { locale } = document.documentElement.dataset;
 const longDate = new Intl.DateTimeFormat(locale, { dateStyle: "long", timeZone: "UTC" });
 const shortDate = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeZone: "UTC" });
@@ -8,13 +11,19 @@ const decimals = [0, 1, 2].map(
 const DAY_MS = 24 * 3600 * 1000;
 const NONE = "–";
 
-export async function loadWeeks(board) {
-  const response = await fetch(board.dataset.board);
-  if (!response.ok) throw new Error(response.statusText);
-  const weeks = await response.json();
-  const texts = JSON.parse(board.querySelector("script[type='application/json']").textContent);
+export async function loadWeeks(path, texts) {
+  const weeks = await loadJson(path);
   const label = (index) => texts.week.replace("{date}", longDate.format(new Date(weeks.ends[index])));
   return { ...weeks, texts, label };
+}
+
+/** The `index` of the week that ends on the day or nearest to it, and a `note` unless it is that day. */
+export function nearestWeek({ ends, texts }, wanted) {
+  const day = parseDay(wanted);
+  if (day === null) return { note: texts.noDate };
+  const index = clamp(Math.round((day - parseDay(ends[0])) / 7), 0, ends.length - 1);
+  const note = texts.nearest.replace("{date}", longDate.format(toDate(day)));
+  return { index, note: ends[index] === wanted ? "" : note };
 }
 
 function incidenceText(value) {

@@ -88,6 +88,13 @@ def data_file(summary: DiseaseSummary, suffix: str, signal: SignalSummary | None
     return f"data/{summary.disease}/{summary.slug}{own}.{suffix}"
 
 
+def joint_file(summary: DiseaseSummary) -> str | None:
+    """None where the place's answer is that of its only signal."""
+    if summary.joint is None or (len(summary.signals) == 1 and not summary.joint.borrowed):
+        return None
+    return f"data/{summary.disease}/{summary.slug}.joint.json"
+
+
 def forecasts_file(summary: DiseaseSummary) -> str:
     return f"data/{summary.disease}/{summary.slug}.forecasts.csv"
 

@@ -22,7 +22,7 @@ from site_builder.site.pages.region_pages import Charts, ilmenau_names, region_p
 from site_builder.site.pages.region_pictures import picture_files
 from site_builder.site.pages.render import Renderer, page_files, renderers_of
 from site_builder.site.pages.rows import place_rows
-from site_builder.site.pages.search import search_files
+from site_builder.site.pages.search import search_files, submit_towns
 from site_builder.site.pages.sharing import feed_file
 from site_builder.site.pages.site import Frame, Page, Site
 from site_builder.site.pages.situation import Situation, situation_of
@@ -43,6 +43,7 @@ def site_files(
     )
     charts = {language.code: charts_of(site, language) for language in site.frame.languages}
     jobs = [*grouping.submit_files(), *downloads.submit_parquet(site, pool), *_charts(charts, pool)]
+    jobs.append(submit_towns(site, pool))
     groups, situation = grouping.result(), situation_of(site, rows)
     places, lists = (
         list(place_pages(site, rows)),
@@ -55,7 +56,7 @@ def site_files(
     jobs += [*_methods(site, pool), *_regions(site, regions, pool)]
     general = list(article_pages(site, list(situation.tallies)))
     if site.addresses.has_front:
-        general.append(front_page(site, groups, rows, grouping.europe.result()))
+        general.append(front_page(site, groups, rows, grouping.world_maps()))
     listed = [*general, *lists, *(page for _, page in places), *regions.values()]
     parts: list[FileBatch] = [
         partial(_general_files, site, situation, general, charts, [page.path for page in listed]),

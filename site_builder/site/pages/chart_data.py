@@ -9,6 +9,7 @@ from zlib_ng import zlib_ng
 
 from site_builder.analysis.comparisons import Comparison
 from site_builder.analysis.headline import has_incidence
+from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.analysis.words import explained_credit, quantity, signal_name
 from site_builder.config.language import Language
 from site_builder.methods.rt.core import without_negatives
@@ -18,6 +19,7 @@ from site_builder.model.dataset import Intervention
 from site_builder.model.place import Place
 from site_builder.model.results import Nowcast, Timeline
 from site_builder.model.series import DAY, WEEKLY, Floats, Signal
+from site_builder.model.source import terms_of
 from site_builder.site.pages.encoding import (
     Files,
     days_from,
@@ -48,6 +50,23 @@ def chart_files(
         path: json_bytes(about | _by_day(timeline)),
         recent_file(path): json_bytes(about | recent | {"series_start": timeline.start}),
     }
+
+
+def joint_json(summary: DiseaseSummary, languages: Sequence[Language], simulated: bool) -> bytes:
+    """The last year of the R behind a place's headline, which the chart draws beside a signal's."""
+    found = summary.r_series
+    skipped = max(len(found.r) - OPENING_DAYS, 0)
+    used = {each.source.key: each.source for each in summary.weights}.values()
+    credit = " · ".join(dict.fromkeys(each.credit for each in used))
+    return json_bytes(
+        {
+            "simulated": simulated,
+            "start": found.start + skipped * DAY,
+            **{n: json_numbers(getattr(found, n)[skipped:], 3) for n in ("r", "lower", "upper")},
+            "credit": localised(partial(explained_credit, credit), languages),
+            "licence": terms_of(used).text,
+        }
+    )
 
 
 def recent_file(path: str) -> str:
@@ -88,6 +107,7 @@ def _about(
         "weekly_from": _weekly_from(timeline),
         "nowcast": _nowcast(timeline.nowcast, timeline.signal),
         "interventions": interventions_json(interventions, languages),
+        "held_back": [{"date": each.day, "reason": each.reason} for each in timeline.held_back],
     }
 
 

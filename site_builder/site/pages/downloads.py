@@ -21,7 +21,7 @@ from site_builder.model.place import Place
 from site_builder.model.results import Forecast, hubverse_columns
 from site_builder.model.series import DAY, WEEKLY, Floats
 from site_builder.site.pages import addresses, columns
-from site_builder.site.pages.chart_data import chart_files
+from site_builder.site.pages.chart_data import chart_files, joint_json
 from site_builder.site.pages.columns import FORECASTS, GROUPS, HEADLINES, SIGNALS, DataColumn
 from site_builder.site.pages.encoding import (
     SIMULATED_NOTE,
@@ -60,6 +60,8 @@ def region_files(
         if (first := _first_held(summary.place, timeline.end)) > timeline.start:
             timeline = between(timeline, first, timeline.end)
         files |= chart_files(path, summary.place, timeline, shown, languages, simulated)
+    if joint := addresses.joint_file(summary):
+        files[joint] = joint_json(summary, languages, simulated)
     for one in (one for each in summary.plain_signals for one in each.estimates):
         if name := ilmenau_names.get(one.series.source):
             files[addresses.ilmenau_file(name)] = _ilmenau_csv(one, simulated)

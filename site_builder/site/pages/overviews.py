@@ -1,25 +1,12 @@
 """The front page, each disease's overview, and the lists of places."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
-from site_builder.config.features import FEATURES
-from site_builder.model.text import Localised
 from site_builder.site.pages.addresses import PLACES, is_local
-from site_builder.site.pages.place_groups import PlaceGroups
+from site_builder.site.pages.place_groups import AreaMap, PlaceGroups
 from site_builder.site.pages.rows import PlaceRows, Row, row_with_spark
 from site_builder.site.pages.site import LISTS, Page, Site
 from site_builder.site.pages.situation import Situation
-from site_builder.site.pictures.maps import MapShapes
-
-
-@dataclass(frozen=True, eq=False)
-class AreaMap:
-    """Without `names` it shows the world. `slug` is the country's, if it shows one."""
-
-    names: Localised | None
-    shapes: MapShapes
-    slug: str | None = None
 
 
 def overview_pages(
@@ -38,14 +25,24 @@ def overview_pages(
     if site.places:
         large = [each for each in rows.values() if not is_local(each.place)]
         listed = {"places": large or list(rows.values()), "diseases": list(situation.tallies)}
-        yield Page(PLACES, "places.html", listed)
+        yield Page(PLACES, "places.html", {**listed, "standing_in": _standing_in(groups)})
 
 
-def front_page(site: Site, groups: PlaceGroups, rows: PlaceRows, europe: MapShapes) -> Page:
-    maps = list(_maps(site, groups, europe))
+def _standing_in(groups: PlaceGroups) -> dict[str, list[str]]:
+    """The parts of countries that are listed among the countries, each with its diseases."""
+    found: dict[str, list[str]] = {}
+    for group in groups.values():
+        for code in group.standing_in:
+            found.setdefault(code, []).append(group.disease)
+    return found
+
+
+def front_page(site: Site, groups: PlaceGroups, rows: PlaceRows, world: list[AreaMap]) -> Page:
+    maps = [*world, *_country_maps(site, groups)]
     sources = {each.key: each for group in groups.values() for each in group.sources}
     context = {
         "maps": maps,
+        "standing_in": _standing_in(groups),
         "places": rows,
         "featured": [own for own in rows.values() if own.slug in {each.slug for each in maps}],
         "sources": [each for each in sources.values() if each.state != "closed"],
@@ -53,10 +50,8 @@ def front_page(site: Site, groups: PlaceGroups, rows: PlaceRows, europe: MapShap
     return Page("", "front.html", context)
 
 
-def _maps(site: Site, groups: PlaceGroups, europe: MapShapes) -> Iterator[AreaMap]:
-    drawn = {(key.kind, key.country): each.shapes for key, each in groups.items() if each.shapes}
-    if world := drawn.get(("country", None)):
-        yield from (AreaMap(None, world), AreaMap(FEATURES.areas["europe"].names, europe))
+def _country_maps(site: Site, groups: PlaceGroups) -> Iterator[AreaMap]:
+    drawn = {(key.kind, key.within): each.shapes for key, each in groups.items() if each.shapes}
     for (kind, code), shapes in drawn.items():
         if kind == "state" and code in site.places:
             yield AreaMap(site.places[code].place.names, shapes, site.places[code].slug)

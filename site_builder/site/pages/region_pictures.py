@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from site_builder.analysis.summaries import DiseaseSummary, ForecastWithData
+from site_builder.config.features import FEATURES, Episode
 from site_builder.config.language import Language
 from site_builder.model.results import Forecast
 from site_builder.model.series import SignalKind
@@ -30,6 +31,17 @@ def drawn_forecasts(summary: DiseaseSummary) -> dict[SignalKind, ForecastWithDat
     return {kind: each for kind, each in summary.forecasts.items() if kind in drawn}
 
 
+def episodes_of(summary: DiseaseSummary) -> list[Episode]:
+    """Those of which its primary signal has most days."""
+    timeline = summary.primary.timeline
+    return [
+        each
+        for each in FEATURES.episodes
+        if (each.disease, each.place) == (summary.disease, summary.place.code)
+        and timeline.start <= each.first + (each.last - each.first) / 2 <= timeline.end
+    ]
+
+
 def _pictures(
     frame: Frame, summary: DiseaseSummary
 ) -> Iterator[tuple[str, dict[Language, Picture]]]:
@@ -44,6 +56,10 @@ def _pictures(
                 name,
                 region_pictures(signal.timeline, summary.interventions, view, captions, simulated),
             )
+    for episode in episodes_of(summary):
+        titles = {one: f"{own} · {one.pick(episode.title)}" for one, own in captions.items()}
+        timeline, marked = summary.primary.timeline, summary.interventions
+        yield episode.name, region_pictures(timeline, marked, episode, titles, simulated)
     for kind, each in drawn_forecasts(summary).items():
         if isinstance(each.forecast, Forecast):
             shown = each.observed, each.forecast, captions, simulated, each.credit, each.nowcast

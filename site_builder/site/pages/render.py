@@ -21,7 +21,7 @@ from site_builder.model.disease import moments
 from site_builder.model.level import Level
 from site_builder.site.pages import addresses, answers, rows, sketches
 from site_builder.site.pages.encoding import Files
-from site_builder.site.pages.region_pictures import drawn_forecasts
+from site_builder.site.pages.region_pictures import drawn_forecasts, episodes_of
 from site_builder.site.pages.site import Frame, Page
 from site_builder.site.pictures import markers, marks
 from site_builder.studies.scoreboard import is_best
@@ -130,6 +130,7 @@ def _globals(frame: Frame, language: Language) -> dict[str, Any]:
         "answers": answers,
         "sketches": sketches,
         "drawn_forecasts": drawn_forecasts,
+        "episodes_of": episodes_of,
         "moments": moments,
         "profile_names": words.PROFILE_NAMES,
         "TrendCategory": TrendCategory,

@@ -1,6 +1,5 @@
 """A disease in a place, as a table's row, a map's colour or a card shows it."""
 
-import bisect
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -17,8 +16,6 @@ from site_builder.model.place import Place
 from site_builder.model.series import Series, SignalKind
 from site_builder.site.pages.addresses import Addresses
 
-# Weekly counts per 100,000 at which the map's colour changes.
-INCIDENCE_STEPS = (0.1, 1, 10, 50, 200, 1000)
 SPARK_WEEKS, SPARK_HEIGHT = 26, 20
 RANKS = {verdict: rank for rank, verdict in enumerate(TrendCategory)}
 LEVEL_RANKS = {level: rank for rank, level in enumerate(Level)}
@@ -45,12 +42,6 @@ class Row:
     incidence: float | None = None
     weekly_count: float | None = None
     spark: str = ""
-
-    @property
-    def incidence_step(self) -> str:
-        if self.incidence is None:
-            return "no-incidence"
-        return f"incidence-{bisect.bisect_right(INCIDENCE_STEPS, self.incidence)}"
 
     @property
     def rank(self) -> int:

@@ -82,11 +82,14 @@ def keys(shown: Timeline, bars: Bars) -> list[Key]:
         Key(N_("Backlog"), "diamond", theme.ADJUSTED): "backlog" in kinds,
         Key(N_("Correction"), "down", theme.ADJUSTED): _corrections(shown).size,
         Key(N_("New way of counting"), "dot", theme.ADJUSTED): "step" in kinds,
+        Key(N_("Holidays, allowed for"), "up", theme.ADJUSTED): "holiday" in kinds,
+        Key(N_("Odd report, set aside"), "square", theme.ADJUSTED): "outlier" in kinds,
+        Key(N_("Implausible, held back"), "cross", theme.ADJUSTED): shown.held_back,
     }
-    return [*bar_keys(bars, len(shown.cases)), *(k for k, drawn in candidates.items() if drawn)]
+    return [*_bar_keys(bars, len(shown.cases)), *(k for k, drawn in candidates.items() if drawn)]
 
 
-def bar_keys(bars: Bars, days: int) -> list[Key]:
+def _bar_keys(bars: Bars, days: int) -> list[Key]:
     # Among years of bars, a few pale days cannot be seen.
     pale_share = (bars.stops - bars.starts)[bars.incomplete & ~bars.nowcast].sum() / days
     candidates = {
@@ -99,28 +102,36 @@ def bar_keys(bars: Bars, days: int) -> list[Key]:
 
 
 def shapes(shown: Timeline, bars: Bars, calendar: Calendar, y: AxisScale, box: Box) -> list[Shape]:
-    drawn = bar_shapes(bars, calendar, y, box)
-    if not shown.adjustments and not (shown.cases < 0).any():
+    drawn = _bar_shapes(bars, calendar, y, box)
+    if not (shown.adjustments or shown.held_back or (shown.cases < 0).any()):
         return drawn
     tops = np.append(_tops(bars.heights, y, box), box.bottom)
 
     def above_bars(days: Floats) -> tuple[Floats, Floats]:
         # One mark stands for all that it would hide.
         days = days[np.unique(calendar(days) // 7, return_index=True)[1]] if days.size else days
-        heights = tops[bars.stops.searchsorted(days, side="right")]
-        return calendar(days + 0.5), np.where(heights > box.top, heights - 5, box.top + 6)
+        under = bars.stops.searchsorted(days, side="right")
+        heights, middles = tops[under], days + 0.5 - 3 * bars.weekly
+        return calendar(middles.clip(0.5)), np.where(heights > box.top, heights - 5, box.top + 6)
 
     x, above = above_bars(_corrections(shown))
+    holidays, above_holidays = above_bars(_days_of(shown, "holiday"))
+    odd, above_odd = above_bars(_days_of(shown, "outlier"))
+    held = _held_back(shown)
+    middles = calendar(held + 1 - np.maximum(shown.covers[held], 1) / 2)
     return [
         *drawn,
         _rug(shown, calendar, box),
         Shape(marks.diamonds(*above_bars(_days_of(shown, "backlog"))), theme.ADJUSTED),
         Shape(marks.triangles(x, above + 3, -5), theme.ADJUSTED),
         Shape(marks.dots(*above_bars(_days_of(shown, "step"))), theme.ADJUSTED, 5),
+        Shape(marks.triangles(holidays, above_holidays - 3, 5), theme.ADJUSTED),
+        Shape(marks.squares(odd, above_odd), theme.ADJUSTED, crisp=True),
+        Shape(marks.crosses(middles, box.bottom - 5, 3), theme.ADJUSTED, 1.8),
     ]
 
 
-def bar_shapes(bars: Bars, calendar: Calendar, y: AxisScale, box: Box) -> list[Shape]:
+def _bar_shapes(bars: Bars, calendar: Calendar, y: AxisScale, box: Box) -> list[Shape]:
     left, right, top = calendar(bars.starts), calendar(bars.stops), _tops(bars.heights, y, box)
     pale = bars.incomplete & ~bars.nowcast
     # The baseline runs only under days with a report, which tells a zero from a gap.
@@ -161,6 +172,9 @@ def _gaps(bars: Bars, shown: Timeline) -> tuple[slice, ...]:
         np.bincount(v, minlength=len(shown.cases) + 1) for v in (bars.starts, bars.stops)
     )
     lacking = ((opened - closed).cumsum()[:-1] == 0) & (shown.covers > 0)
+    # A report that is held back did come, and has a mark of its own.
+    for day in _held_back(shown):
+        lacking[max(day + 1 - shown.covers[day], 0) : day + 1] = False
     shortest = WEEKLY if bars.weekly or bars.averaged > 1 else 1
     return tuple(run for run in runs(lacking) if run.stop - run.start >= shortest)
 
@@ -219,7 +233,7 @@ def _ceiling(bars: Bars, shown: Timeline) -> float:
     heights = np.fmax(bars.heights, bars.expected[0])
     if not heights.any():
         return 1.0
-    dumps = _backlogs(bars, shown) | (_spikes(heights) & (not shown.signal.is_rate))
+    dumps = _set_aside(bars, shown) | (_spikes(heights) & (not shown.signal.is_rate))
     ordinary = heights[~dumps].max(initial=0) or heights.max()
     highest = float(heights[heights <= 1.5 * ordinary].max())
     interval = min(float(bars.expected[2, bars.nowcast].max(initial=0)), 2 * highest)
@@ -228,8 +242,8 @@ def _ceiling(bars: Bars, shown: Timeline) -> float:
     return ceiling if shown.signal.is_rate else max(ceiling, 1.0)
 
 
-def _backlogs(bars: Bars, shown: Timeline) -> Flags:
-    days = np.sort([(a.day - shown.start).days for a in shown.adjustments if a.kind == "backlog"])
+def _set_aside(bars: Bars, shown: Timeline) -> Flags:
+    days = _days_of(shown, "backlog", "outlier")
     return days.searchsorted(bars.starts) < days.searchsorted(bars.stops)
 
 
@@ -322,6 +336,10 @@ def _stretches(left: Floats, right: Floats, y: float) -> Polylines:
 def _days_of(shown: Timeline, *kinds: AdjustmentKind) -> Floats:
     days = [(one.day - shown.start).days for one in shown.adjustments if one.kind in kinds]
     return np.array(sorted(days), dtype=float)
+
+
+def _held_back(shown: Timeline) -> Integers:
+    return np.array([(one.day - shown.start).days for one in shown.held_back], dtype=np.int64)
 
 
 def _corrections(shown: Timeline) -> Floats:

@@ -67,13 +67,14 @@ class ForecastPlot:
     ) -> None:
         self.reference = forecast.reference_date
         self.signal = replace(observed.signal, kind=forecast.target)
-        past = weeks_of(observed, self.reference, PAST_WEEKS, nowcast)
+        past = _weeks_of(observed, self.reference, PAST_WEEKS, nowcast)
+        self.past = past
         self.fan = forecast.quantiles[:, _FAN_COLUMNS].T
         bars = bars_of(past, averaged=False)
         self.bars = replace(bars, ceiling=self._ceiling(bars.ceiling))
         self.ticks = case_panel.ticks(self.signal, self.bars)
         self.footer = frame.Footer(credit, self.reference)
-        keys = [*_FAN_KEYS, *case_panel.bar_keys(self.bars, len(past.cases))]
+        keys = [*_FAN_KEYS, *case_panel.keys(past, self.bars)]
         self.legends = {one: self._legend(keys, one) for one in languages}
         self.legend_top = FORECAST_HEIGHT - max(map(self._height_below, languages), default=0)
         left = axes.gutter(axes.number_text(tick, one) for tick in self.ticks for one in languages)
@@ -86,7 +87,7 @@ class ForecastPlot:
         past = replace(self.calendar, last=self.reference, right=self._x(0.5))
         shared = [
             axes.grid(self.box, self.y(self.ticks)),
-            *case_panel.bar_shapes(self.bars, past, self.y, self.box),
+            *case_panel.shapes(self.past, self.bars, past, self.y, self.box),
             *self._fan(),
         ]
         own = {
@@ -159,7 +160,7 @@ class ForecastPlot:
         return [(self._x(week), "" if week % step else name(week)) for week in weeks]
 
 
-def reports_of(series: Series, first: date, last: date, nowcast: Nowcast | None) -> Timeline:
+def _reports_of(series: Series, first: date, last: date, nowcast: Nowcast | None) -> Timeline:
     days = (last - first).days + 1
     blank = np.full(days, np.nan)
     return Timeline(
@@ -172,17 +173,20 @@ def reports_of(series: Series, first: date, last: date, nowcast: Nowcast | None)
         source_names=(),
         signal=series.signal,
         nowcast=nowcast,
+        held_back=tuple(each for each in series.held_back if first <= each.day <= last),
     )
 
 
-def weeks_of(series: Series, last: date, weeks: int, nowcast: Nowcast | None) -> Timeline:
+def _weeks_of(series: Series, last: date, weeks: int, nowcast: Nowcast | None) -> Timeline:
     """So many whole weeks up to `last`, each as one report."""
     totals = values_by_week(series, last, weeks)
     counts = np.column_stack([np.full((weeks, WEEKLY - 1), np.nan), totals]).ravel()
     first = last - (len(counts) - 1) * DAY
     weekly = Series(series.region, first, counts, WEEKLY, signal=series.signal)
+    # A daily report that is held back leaves its week a bar, and so gets no mark here.
+    weekly = replace(weekly, held_back=series.held_back if series.cadence == WEEKLY else ())
     weekly = weekly.since(max(first, series.start))
-    return reports_of(weekly, first, last, nowcast and _by_week(nowcast, series, last, totals))
+    return _reports_of(weekly, first, last, nowcast and _by_week(nowcast, series, last, totals))
 
 
 def values_by_week(series: Series, last: date, weeks: int) -> Floats:

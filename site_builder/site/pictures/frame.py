@@ -14,12 +14,23 @@ from site_builder.site.pictures.marks import Label, Mark, Shape
 
 _FOOTER_SIZE, _FOOTER_ROW = 11, 13
 Symbol = Literal[
-    "line", "dashed", "area", "dot", "whisker", "up", "down", "diamond", "rug", "cross", "rest"
+    "line",
+    "dashed",
+    "area",
+    "dot",
+    "whisker",
+    "up",
+    "down",
+    "diamond",
+    "square",
+    "rug",
+    "cross",
+    "rest",
 ]
 LEGEND_ROW = 16
 _LEGEND_SIZE = 12
 _SWATCH, _SWATCH_GAP, _KEY_GAP = 14, 4, 11
-_POINT_SYMBOLS = ("dot", "whisker", "up", "down", "diamond", "cross")
+_POINT_SYMBOLS = ("dot", "whisker", "up", "down", "diamond", "square", "cross")
 
 
 def title(
@@ -168,6 +179,8 @@ def _swatch(key: Key, left: float, y: float) -> list[Shape]:
             shapes.append(Shape(marks.triangles(x, y + 3, -6), colour))
         case "diamond":
             shapes.append(Shape(marks.diamonds(x, y), colour))
+        case "square":
+            shapes.append(Shape(marks.squares(x, y), colour, crisp=True))
         case "cross":
             shapes.append(Shape(marks.crosses(np.array([x]), y), colour, 1.2))
         case "rest":

@@ -1,12 +1,13 @@
 """Outlines as SVG path data, small enough for several maps to stand inside a page."""
 
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from site_builder.config.features import Area
 from site_builder.model.dataset import Outline
 from site_builder.model.series import Flags, Floats, Integers
 
@@ -29,6 +30,15 @@ class MapShapes:
     paths: dict[str, str]
     dots: dict[str, tuple[int, int]]
 
+    @property
+    def codes(self) -> set[str]:
+        return self.paths.keys() | self.dots.keys()
+
+    def without(self, codes: Collection[str]) -> "MapShapes":
+        paths = {code: path for code, path in self.paths.items() if code not in codes}
+        dots = {code: dot for code, dot in self.dots.items() if code not in codes}
+        return MapShapes(self.width, self.height, paths, dots)
+
 
 def world_shapes(countries: Outlines) -> MapShapes:
     world, width = _LAYOUT["world"], 1200
@@ -40,16 +50,14 @@ def world_shapes(countries: Outlines) -> MapShapes:
     return _shapes(*_fitted(projected, width), width, least_detail=3, least_place=7.5)
 
 
-def europe_shapes(countries: Outlines) -> MapShapes:
-    """Of all countries, what lies within the frame of Europe."""
-    frame, width = _LAYOUT["europe"], 700
-    corner, far = _azimuthal(np.array([frame["north_west"], frame["south_east"]]), frame["centre"])
+def area_shapes(countries: Outlines, area: Area) -> MapShapes:
+    """Of all countries, what lies within the frame of a part of the world."""
+    width = 700
+    corner, far = _azimuthal(np.array([area.north_west, area.south_east]), area.centre)
     scale = width / (far[0] - corner[0])
     size = np.round((far - corner) * scale)
     framed = {
-        code: _within(
-            [(_azimuthal(ring, frame["centre"]) - corner) * scale for ring in rings], size
-        )
+        code: _within([(_azimuthal(ring, area.centre) - corner) * scale for ring in rings], size)
         for code, rings in countries.items()
     }
     return _shapes(framed, int(size[1]), width, least_detail=4, least_place=30)

@@ -157,6 +157,11 @@ def diamonds(x: ArrayLike, y: ArrayLike, radius: float = 3.2) -> Polylines:
     )
 
 
+def squares(x: ArrayLike, y: ArrayLike, reach: float = 2.4) -> Polylines:
+    left, top = np.subtract(x, reach), np.subtract(y, reach)
+    return rectangles(left, top, left + 2 * reach, top + 2 * reach)
+
+
 def crosses(x: Floats, y: float, reach: float = 2.2) -> Polylines:
     slopes = np.repeat([reach, -reach], len(x))
     middles = np.tile(x, 2)

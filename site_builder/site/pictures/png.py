@@ -31,7 +31,9 @@ _ANCHORS = {"left": "ls", "center": "ms", "right": "rs"}
 # Symbols are drawn so much finer than the pixels, and discs are placed so finely.
 _FINE = 4
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_BITS, _INDEXED_COLOUR, _UP_FILTER = 4, 3, 2
+_BITS, _INDEXED_COLOUR = 4, 3
+# The next level saves 3% more, in half as much time again.
+_EFFORT = 5
 # Each pixel is the number of its colour in the palette.
 Canvas = NDArray[np.uint8]
 _PALETTE = np.array([ImageColor.getrgb(colour) for colour in theme.PNG_COLOURS], dtype=np.uint8)
@@ -230,24 +232,20 @@ def _pen(radius: float, stride: int) -> Integers:
 def palette_png(pixels: NDArray[np.uint8], palette: NDArray[np.uint8]) -> bytes:
     """`pixels` count along the palette's rows of red, green and blue. Their width is even.
 
-    Most of a plot's rows resemble the one above, so their differences pack well as plain runs.
-    Pillow takes none of a palette image, and needs three times as long for the same size.
+    Pillow needs four times as long, for a file that is a tenth larger.
     """
     height, width = pixels.shape
     header = struct.pack(">IIBBxxx", width, height, _BITS, _INDEXED_COLOUR)
-    packer = zlib_ng.compressobj(strategy=zlib_ng.Z_RLE)
-    data = packer.compress(_filtered(pixels).tobytes()) + packer.flush()
+    data = zlib_ng.compress(_packed(pixels).tobytes(), _EFFORT)
     chunks = {b"IHDR": header, b"PLTE": palette.tobytes(), b"IDAT": data, b"IEND": b""}
     return _SIGNATURE + b"".join(_chunk(*each) for each in chunks.items())
 
 
-def _filtered(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Two pixels a byte, less the byte above. Each row begins with the filter's number."""
+def _packed(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Two pixels a byte. Each row begins with 0 for no filter, so that repeated letters pack."""
     pairs = pixels.view("<u2")
-    packed = (pairs << 4 | pairs >> 8).astype(np.uint8)
-    rows = np.empty((len(packed), 1 + packed.shape[1]), dtype=np.uint8)
-    rows[:, 0], rows[:, 1:] = _UP_FILTER, packed
-    rows[1:, 1:] -= packed[:-1]
+    rows = np.zeros((len(pairs), 1 + pairs.shape[1]), dtype=np.uint8)
+    rows[:, 1:] = pairs << 4 | pairs >> 8
     return rows
 
 

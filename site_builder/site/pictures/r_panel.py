@@ -6,7 +6,7 @@ import numpy as np
 
 from site_builder.config.language import Language
 from site_builder.model.results import Timeline
-from site_builder.model.series import Flags, Floats
+from site_builder.model.series import Flags, Floats, Integers
 from site_builder.model.text import N_
 from site_builder.site.pictures import frame, marks, text, theme
 from site_builder.site.pictures.axes import AxisScale, Calendar
@@ -19,15 +19,16 @@ _MOST_POINTS = 380
 _WIDEST_RANGE = (0.125, 8.0)
 
 
-def keys(shown: Timeline, limits: tuple[float, float]) -> list[Key]:
+def keys(shown: Timeline, limits: tuple[float, float], dotted: bool) -> list[Key]:
     estimated = np.isfinite(shown.r)
     below, above = _beyond(shown, *limits)
     long = len(shown.r) > MOST_SINGLE_DAYS
-    daily = (
-        Key(N_("Unsmoothed R, weekly range"), "area", theme.DAILY, 0.38)
-        if long
-        else Key(N_("Unsmoothed daily R"), "line", theme.DAILY, theme.FAINT_BAND)
-    )
+    if long:
+        daily = Key(N_("Unsmoothed R, weekly range"), "area", theme.DAILY, 0.38)
+    elif dotted:
+        daily = Key(N_("Unsmoothed daily R"), "whisker", theme.MUTED)
+    else:
+        daily = Key(N_("Unsmoothed daily R"), "line", theme.DAILY, theme.FAINT_BAND)
     candidates = {
         Key(N_("R with 95% interval"), "line", theme.TREND, theme.BAND): estimated
         & ~shown.borrowed,
@@ -39,9 +40,9 @@ def keys(shown: Timeline, limits: tuple[float, float]) -> list[Key]:
     return [key for key, days in candidates.items() if days.any()]
 
 
-def limits_of(shown: Timeline) -> tuple[float, float]:
+def limits_of(shown: Timeline, dotted: bool) -> tuple[float, float]:
     """It holds the trend and most of its band. The daily values widen it only so far."""
-    values, daily = [0.68, 1.42], _extremes(shown.daily_r, 10)
+    values, daily = [0.68, 1.42], _extremes(shown.daily_r, 0 if dotted else 10)
     if np.isfinite(shown.r).any():
         values += _extremes(shown.r, 0) + _extremes(np.append(shown.lower, shown.upper), 2)
         if daily and len(shown.r) <= MOST_SINGLE_DAYS:
@@ -63,14 +64,16 @@ def _extremes(values: Floats, percent: float) -> list[float]:
     return [known[skipped], known[-1 - skipped]] if known.size else []
 
 
-def shapes(shown: Timeline, calendar: Calendar, y: AxisScale, box: Box) -> list[Mark]:
+def shapes(shown: Timeline, calendar: Calendar, y: AxisScale, box: Box, dotted: bool) -> list[Mark]:
+    """If `dotted`, each day's unsmoothed R is a point with its interval."""
     size = math.ceil(calendar.days / _MOST_POINTS)
     x = calendar(marks.bin_means(np.arange(calendar.days, dtype=float), size) + 0.5)
+    single = calendar.days <= MOST_SINGLE_DAYS
     one = marks.segments(box.left, y.at(1), box.right, y.at(1))
     return [
-        *_daily(shown, x, y, size, box),
+        *(_points(shown, x, y, box) if dotted and single else _daily(shown, x, y, size, box)),
         Shape(one, theme.MUTED, 1, crisp=True),
-        *_trend(shown, x, y, size, box),
+        *_trend(shown, calendar, y, size, box),
         *_pinned(shown, calendar, y, box),
     ]
 
@@ -82,6 +85,14 @@ def _pinned(shown: Timeline, calendar: Calendar, y: AxisScale, box: Box) -> list
         Shape(marks.triangles(calendar(np.flatnonzero(days) + 0.5), tip, height), theme.DAILY)
         for days, tip, height in edges
         if days.any()
+    ]
+
+
+def _points(shown: Timeline, x: Floats, y: AxisScale, box: Box) -> list[Shape]:
+    lower, upper = (y(v).clip(box.top, box.bottom) for v in (shown.daily_lower, shown.daily_upper))
+    return [
+        Shape(marks.segments(x, lower, x, upper), theme.DAILY, 1, crisp=True),
+        Shape(marks.dots(x, y(shown.daily_r)), theme.MUTED, 3.2, clip=box),
     ]
 
 
@@ -115,9 +126,24 @@ def _envelope(lower: Floats, upper: Floats, size: int) -> tuple[Floats, Floats]:
     return extreme(lower, np.fmin), extreme(upper, np.fmax)
 
 
-def _trend(shown: Timeline, x: Floats, y: AxisScale, size: int, box: Box) -> list[Shape]:
-    r, lower, upper = (y(marks.bin_means(v, size)) for v in (shown.r, shown.lower, shown.upper))
-    borrowed = marks.bin_means(shown.borrowed.astype(float), size) > 0.5
+def _telling_days(values: Floats, size: int) -> Integers:
+    """One day of every `size`: that which lies furthest from the days around, and the two extremes.
+
+    A mean would cut off each peak and trough.
+    """
+    means = np.pad(marks.bin_means(values, size), 1, constant_values=np.nan)
+    before, after = (np.where(np.isnan(v), means[1:-1], v) for v in (means[:-2], means[2:]))
+    distances = np.abs(marks.binned(values, size) - ((before + after) / 2)[:, None])
+    firsts = np.arange(len(values), 0, -size)[::-1] - size
+    days = (firsts + np.nan_to_num(distances, nan=-1).argmax(axis=1)).clip(0)
+    extremes = [np.nanargmin(values), np.nanargmax(values)] if np.isfinite(values).any() else []
+    return np.union1d(days, extremes).astype(np.int64)
+
+
+def _trend(shown: Timeline, calendar: Calendar, y: AxisScale, size: int, box: Box) -> list[Shape]:
+    kept = _telling_days(y(shown.r), size) if size > 1 else np.arange(calendar.days)
+    r, lower, upper = (y(v[kept]) for v in (shown.r, shown.lower, shown.upper))
+    x, borrowed = calendar(kept + 0.5), shown.borrowed[kept]
     width = 2.2 if len(shown.r) <= MOST_SINGLE_DAYS else 1.4
 
     def stretch(days: Flags, shade: float, stroke: float, dashes: tuple[float, ...]) -> list[Shape]:

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from site_builder.config.features import Episode
 from site_builder.config.language import Language
 from site_builder.model.dataset import Intervention
 from site_builder.model.results import Timeline
@@ -15,7 +16,14 @@ from site_builder.site.pictures import axes, case_panel, frame, marks, r_panel, 
 from site_builder.site.pictures.axes import FEWEST_DAYS_FOR_MONDAYS, AxisScale, Calendar
 from site_builder.site.pictures.case_panel import bars_of
 from site_builder.site.pictures.frame import Key, legend, legend_height
-from site_builder.site.pictures.markers import MarkerGroup, View, between, marker_groups, period
+from site_builder.site.pictures.markers import (
+    MarkerGroup,
+    View,
+    between,
+    key_text,
+    marker_groups,
+    period,
+)
 from site_builder.site.pictures.marks import (
     REGION_HEIGHT,
     REGION_WIDTH,
@@ -29,7 +37,7 @@ from site_builder.site.pictures.marks import (
 
 _BADGE_ROW = 19
 _SOURCE_ROW = 14
-_SIZE = REGION_WIDTH, REGION_HEIGHT
+_KEY_SIZE, _KEY_ROW, _MOST_KEY_ROWS = 11, 13, 16
 _R_HEADING = 38
 _R_SHARE = 0.58
 
@@ -59,12 +67,16 @@ class RegionPlot:
         self.shown, self.view, self.captions, self.simulated = shown, view, captions, simulated
         self.groups = marker_groups(interventions, shown.start, shown.end)
         self.bars = bars_of(shown, averaged=len(shown.cases) > r_panel.MOST_SINGLE_DAYS)
-        self.with_weekends = view == "recent" and not self.bars.weekly
+        self.with_weekends = view != "history" and not self.bars.weekly
+        self.dotted = isinstance(view, Episode)
         self.footer = _footer(shown)
         self.ticks = case_panel.ticks(shown.signal, self.bars)
-        limits = r_panel.limits_of(shown)
+        limits = r_panel.limits_of(shown, self.dotted)
         self.legends = self._legends(limits)
         self.legend_top = REGION_HEIGHT - max(map(self._height_below, captions), default=0)
+        # The key to the interventions adds to the height, and so takes nothing from the panels.
+        rows = max((len(self._key_rows(one)) for one in captions), default=0)
+        self.size = REGION_WIDTH, REGION_HEIGHT + (rows and rows * _KEY_ROW + 4)
         self.upper, self.lower = self._panels()
         self.calendar = Calendar(shown.start, shown.end, self.upper.left, self.upper.right)
         self.r_scale = AxisScale(*limits, self.upper.bottom, self.upper.top, log=True)
@@ -73,12 +85,24 @@ class RegionPlot:
 
     def layers(self) -> Layers:
         own = {one: [*self._frame(one), *self._labels(one)] for one in self.captions}
-        return Layers(_SIZE, self._data(), own)
+        return Layers(self.size, self._data(), own)
 
     def _legends(self, limits: tuple[float, float]) -> dict[Language, tuple[Key, ...]]:
-        keys = r_panel.keys(self.shown, limits) + case_panel.keys(self.shown, self.bars)
+        keys = r_panel.keys(self.shown, limits, self.dotted)
+        keys += case_panel.keys(self.shown, self.bars)
         keys += _event_keys(self.groups, self.with_weekends, len(self.shown.cases))
         return {one: tuple(key.translated(one) for key in keys) for one in self.captions}
+
+    def _key_rows(self, language: Language) -> tuple[str, ...]:
+        words = key_text(self.groups, language, dated=self.view != "history")
+        return text.wrapped(words, REGION_WIDTH, _KEY_SIZE, most=_MOST_KEY_ROWS)
+
+    def _marker_key(self, language: Language) -> list[Mark]:
+        top = self.legend_top + legend_height(self.legends[language], REGION_WIDTH)
+        return [
+            Label(row, 0, top + number * _KEY_ROW, colour=theme.MARKER, size=_KEY_SIZE)
+            for number, row in enumerate(self._key_rows(language), start=1)
+        ]
 
     def _height_below(self, language: Language) -> float:
         footer = self.footer.height(REGION_WIDTH, language)
@@ -94,13 +118,14 @@ class RegionPlot:
 
     def _data(self) -> list[Mark]:
         shown, calendar, boxes = self.shown, self.calendar, (self.upper, self.lower)
+        striped = boxes if self.dotted else [self.lower]
         return [
-            *([_weekends(calendar, self.lower)] if self.with_weekends else []),
+            *(_weekends(calendar, box) for box in striped if self.with_weekends),
             *_spans(self.groups, calendar, boxes),
             axes.grid(self.upper, self.r_scale(self.r_ticks)),
             axes.grid(self.lower, self.scale(self.ticks)),
             *_badges(self.groups, calendar, boxes),
-            *r_panel.shapes(shown, calendar, self.r_scale, self.upper),
+            *r_panel.shapes(shown, calendar, self.r_scale, self.upper, self.dotted),
             *case_panel.shapes(shown, self.bars, calendar, self.scale, self.lower),
             *_source_change(shown, calendar, boxes),
         ]
@@ -116,7 +141,8 @@ class RegionPlot:
             *frame.heading(*r, _R_HEADING, REGION_WIDTH),
             *frame.heading(*reports, self.upper.bottom + 22, REGION_WIDTH),
             *legend(self.legends[language], self.legend_top, REGION_WIDTH),
-            *self.footer.labels(_SIZE, language),
+            *self._marker_key(language),
+            *self.footer.labels(self.size, language),
         ]
 
     def _labels(self, language: Language) -> list[Mark]:
@@ -132,7 +158,9 @@ class RegionPlot:
 
 
 def _event_keys(groups: Sequence[MarkerGroup], with_weekends: bool, days: int) -> list[Key]:
-    measures = [Key(N_("Measures"), "dot", theme.MARKER)] if groups else []
+    shared = any(len(group.interventions) > 1 for group in groups)
+    name = N_("Measures (+: and the next ones)") if shared else N_("Measures")
+    measures = [Key(name, "dot", theme.MARKER)] if groups else []
     words = N_("Weekend; ticks on Mondays") if days >= FEWEST_DAYS_FOR_MONDAYS else N_("Weekend")
     weekend = Key(words, "area", theme.WEEKEND, 1)
     return [*measures, weekend] if with_weekends else measures
@@ -159,8 +187,8 @@ def _badges(groups: Sequence[MarkerGroup], calendar: Calendar, boxes: Sequence[B
     if not groups:
         return []
     starts = [_x(group.start, calendar) for group in groups]
-    lasts = [_x(group.interventions[-1].start, calendar) for group in groups]
-    ticks = [_x(one.start, calendar) for group in groups for one in group.interventions]
+    members = [[_x(one.start, calendar) for one in g.interventions.values()] for g in groups]
+    lasts, ticks = [own[-1] for own in members], [x for own in members for x in own]
     top = boxes[0].top
     left, right = _span_edges(groups, calendar)
     # Spans may overlap, so they take three levels in turn.
@@ -177,8 +205,9 @@ def _badges(groups: Sequence[MarkerGroup], calendar: Calendar, boxes: Sequence[B
         Shape(marks.segments(left, levels, right, levels), theme.MARKER, 2, crisp=True),
     ]
     for group, start in zip(groups, starts, strict=True):
-        x = min(start, calendar.right - 6)
-        drawn += frame.pill(str(group.number), x, top - 14, 8, theme.MARKER)
+        half = max(text.width(group.badge, 11, bold=True) / 2 + 2, 8)
+        x = min(start, calendar.right + 2 - half)
+        drawn += frame.pill(group.badge, x, top - 14, half, theme.MARKER)
     return drawn
 
 
@@ -187,7 +216,7 @@ def _x(day: date, calendar: Calendar) -> float:
 
 
 def _span_edges(groups: Sequence[MarkerGroup], calendar: Calendar) -> tuple[Floats, Floats]:
-    days = [(one.start, one.end) for group in groups for one in group.interventions if one.end]
+    days = [(one.start, one.end) for g in groups for one in g.interventions.values() if one.end]
     first, last = np.reshape([_x(day, calendar) for pair in days for day in pair], (-1, 2)).T
     return first - calendar.day_width / 2, last + calendar.day_width / 2
 

@@ -35,6 +35,8 @@ export class Chart {
     this.period = new Period(this);
     followPointer(this.plot, this);
     followKeys(this.plot, this);
+    for (const button of element.querySelectorAll(".chart-save button"))
+      button.addEventListener("click", () => this.#save(button.value));
     new ResizeObserver(() => {
       // On paper the plot takes its height from the picture, which must then stay as it is.
       if (this.#measure() !== this.#size && !matchMedia("print").matches) this.redraw();
@@ -68,6 +70,18 @@ export class Chart {
       undo?.();
     }
     this.element.removeAttribute("aria-busy");
+  }
+
+  async #save(type) {
+    try {
+      const { save } = await import("./save.js");
+      this.point(null);
+      await save(this, type, this.#scene.simulated);
+      this.unsay(this.words.notSaved);
+    } catch (error) {
+      console.warn(error);
+      this.say(this.words.notSaved);
+    }
   }
 
   #fail(error) {

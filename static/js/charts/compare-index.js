@@ -1,6 +1,6 @@
 // What can be compared: an entry for each disease in each place, with its signals, the lead first.
 
-import { loadJson } from "./files.js";
+import { loadJson } from "../files.js";
 
 export async function loadEntries() {
   const index = await loadJson(`${document.documentElement.lang}/regions.json`);

@@ -1,13 +1,13 @@
 // Up to six regions in one chart, by R or by weekly incidence.
 
 import { attachCombobox } from "../combobox.js";
-import { findRegions } from "../regions.js";
-import { readAddress, readList, writeAddress } from "./address.js";
+import { findRegions } from "../names.js";
+import { readAddress, readList, writeAddress } from "../address.js";
 import { Chart } from "./chart.js";
 import { choiceOf, keyOf, loadEntries } from "./compare-index.js";
 import { compareScene } from "./compare-scene.js";
 import { html, press, swatch } from "./dom.js";
-import { fileUrl } from "./files.js";
+import { fileUrl } from "../files.js";
 import { fill } from "./format.js";
 import { loadRegion } from "./region-file.js";
 
@@ -117,6 +117,8 @@ class Comparison {
   showChips() {
     const chips = this.members.map((member) => this.chip(member));
     this.chart.find(".chart-chips").replaceChildren(...chips);
+    const diseases = new Set(this.members.map(({ entry }) => entry.diseaseName));
+    this.chart.element.dataset.subject = [...diseases].join(", ");
     for (const link of document.querySelectorAll("[data-compared] a")) {
       const isShown = this.members.some(({ entry }) => entry.disease === link.getAttribute("data-disease"));
       link.ariaCurrent = isShown ? "true" : null;

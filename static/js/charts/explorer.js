@@ -1,13 +1,13 @@
 // The explorer of Valka & Schuler (2020): how late a change in transmission shows in the estimate.
 
-import { readAddress, writeAddress } from "./address.js";
+import { readAddress, writeAddress } from "../address.js";
 import { Chart } from "./chart.js";
 import { cori } from "./cori.js";
 import { dateField } from "./date-field.js";
 import { holds, parseDay, toIso } from "./days.js";
 import { html } from "./dom.js";
 import { delaySentence, explorerScene } from "./explorer-scene.js";
-import { loadJson } from "./files.js";
+import { loadJson } from "../files.js";
 import { fill } from "./format.js";
 import { describe, readInterventions } from "./interventions.js";
 import { followRegion } from "./region-select.js";
@@ -57,6 +57,7 @@ class Explorer {
     const options = interventions.map((one, value) => html("option", { value }, describe(one)));
     this.list.replaceChildren(this.list.options[0], ...options);
     this.list.disabled = !options.length;
+    this.list.options[0].text = this.chart.words[options.length ? "noneChosen" : "noneRecorded"];
     this.usualView = around(this.day);
     this.draw();
   }

@@ -1,7 +1,7 @@
 // One region's R by every method. It comes in blocks of days, each fetched when it is first in view.
 
 import { parseDay } from "./days.js";
-import { loadJson } from "./files.js";
+import { loadJson } from "../files.js";
 import { localised } from "./format.js";
 
 export async function loadMethods(slug) {

@@ -1,10 +1,10 @@
 // Every method's R for one region, on one time axis.
 
-import { readAddress, readList, writeAddress } from "./address.js";
+import { readAddress, readList, writeAddress } from "../address.js";
 import { Chart } from "./chart.js";
 import { lastDays } from "./days.js";
 import { html, swatch } from "./dom.js";
-import { fileUrl } from "./files.js";
+import { fileUrl } from "../files.js";
 import { fill } from "./format.js";
 import { loadMethods } from "./methods-file.js";
 import { ratioPanel } from "./ratio-panel.js";

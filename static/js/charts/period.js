@@ -1,6 +1,6 @@
 // The visible period, and what chooses it: presets, two dates, a timeline and the address.
 
-import { readAddress, writeAddress } from "./address.js";
+import { readAddress, writeAddress } from "../address.js";
 import { dateField } from "./date-field.js";
 import { fitted, lastDays, lengthOf, parseDay, toIso } from "./days.js";
 import { press } from "./dom.js";

@@ -1,7 +1,7 @@
 // A series' data file as values by day, and the counts that follow from it.
 
 import { daysOf, lastDays, parseDay, valuesIn } from "./days.js";
-import { loadJson } from "./files.js";
+import { loadJson } from "../files.js";
 import { localised } from "./format.js";
 import { readInterventions } from "./interventions.js";
 
@@ -21,7 +21,7 @@ export async function loadRegion(path) {
   };
   const series = (name) => (day) => file[name][day - start] ?? null;
   const weeklyFrom = parseDay(about.weekly_from) ?? Infinity;
-  const nowcast = byDay(about.nowcast);
+  const [nowcast, heldBack] = [about.nowcast, about.held_back].map(byDay);
   return {
     extent,
     // The week that ends on the view's first day begins before it.
@@ -48,6 +48,7 @@ export async function loadRegion(path) {
     secondSource: parseDay(about.second_source),
     incompleteFrom: parseDay(about.incomplete_from) ?? Infinity,
     adjustment: (day) => adjustments.get(day),
+    heldBack: (day) => heldBack.get(day),
     adjustments: () => [...adjustments],
     interventions: readInterventions(about.interventions),
   };

@@ -1,6 +1,6 @@
 // The list of regions that the methods chart and the explorer load their files by.
 
-import { readAddress, writeAddress } from "./address.js";
+import { readAddress, writeAddress } from "../address.js";
 
 /** Calls `use` with what `load(slug)` yields, now and whenever another region is chosen. */
 export function followRegion(chart, load, use) {

@@ -3,7 +3,7 @@
 import { countAxis, greatest } from "./axes.js";
 import { daysOf, holds, lengthOf, stretches } from "./days.js";
 import * as format from "./format.js";
-import { apart, bars, baseline, rule, symbols, UP, whiskers } from "./marks.js";
+import { apart, bars, baseline, rule, shade, symbols, UP, whiskers } from "./marks.js";
 import { placeholders, reportFor } from "./region-file.js";
 
 const DIAMOND = "m0 -3.5l3.5 3.5l-3.5 3.5l-3.5 -3.5z";
@@ -27,6 +27,12 @@ function reportsIn(region, view) {
   return { reports, weekly };
 }
 
+/** The periods of the reports that came, but are too implausible to show. */
+const heldBackIn = ({ heldBack, covers }, view) =>
+  daysOf({ from: view.from, to: view.to + 6 })
+    .filter((day) => heldBack(day) && day - covers(day) < view.to)
+    .map((to) => ({ from: to - covers(to) + 1, to }));
+
 /** The middle of each day or week without a report. Weekly reports may shift and miss nothing. */
 function missingIn({ covers }, reports, view) {
   const reported = new Set(reports.flatMap(daysOf));
@@ -40,7 +46,7 @@ function missingIn({ covers }, reports, view) {
 /** The height to make room for: no backlog, no count that dwarfs all but one other, no far bound. */
 function ceiling(reports, { adjustment, signal }) {
   const heights = reports
-    .filter(({ to }) => adjustment(to)?.kind !== "backlog")
+    .filter(({ to }) => !["backlog", "outlier"].includes(adjustment(to)?.kind))
     .map(({ value, final }) => Math.max(value, final?.value ?? 0))
     .filter((height) => height > 0)
     .sort((a, b) => b - a);
@@ -53,12 +59,16 @@ function ceiling(reports, { adjustment, signal }) {
 export function reportsPanel(region, view, words) {
   const { signal } = region;
   const { reports, weekly } = reportsIn(region, view);
-  const missing = missingIn(region, reports, view);
+  const held = heldBackIn(region, view);
+  const missing = missingIn(region, [...reports, ...held], view);
   const most = ceiling(reports, region);
   const finest = signal.isRate ? 0 : 1;
   const positive = reports.filter(({ value }) => value > 0);
   const cutOff = positive.filter(({ value }) => value > Math.max(most, finest) * 1.06);
-  const adjusted = reports.filter((each) => region.adjustment(each.to) && !cutOff.includes(each));
+  const holidays = reports.filter(({ to }) => region.adjustment(to)?.kind === "holiday");
+  const adjusted = reports.filter(
+    (each) => region.adjustment(each.to) && !cutOff.includes(each) && !holidays.includes(each),
+  );
   const finals = reports.filter(({ final }) => final).map((each) => ({ ...each, ...each.final }));
   const isPale = ({ to, final }) => to >= region.incompleteFrom && !final;
 
@@ -76,12 +86,14 @@ export function reportsPanel(region, view, words) {
     const firm = positive.filter((report) => !isPale(report));
     const arrows = cutOff.map((report) => [middle(report), frame.top]);
     return [
+      shade(frame, holidays, "chart-holiday"),
       bars(frame, finals, "chart-expected"),
       bars(frame, firm, ""),
       bars(frame, positive.filter(isPale), "chart-incomplete"),
       baseline(frame, reports),
       whiskers(frame, finals),
       symbols(crosses, CROSS, "chart-missing"),
+      symbols(held.map((each) => [middle(each), frame.bottom - 7]), CROSS, "chart-held-back"),
       symbols(marked.map(overBar), DIAMOND, "chart-adjusted"),
       symbols(arrows, UP, "chart-cut-off"),
       holds(view, region.secondSource) &&
@@ -101,6 +113,8 @@ export function reportsPanel(region, view, words) {
       expected: finals.length > 0,
       incomplete: reports.some(isPale),
       missing: missing.length > 0,
+      holiday: holidays.length > 0,
+      heldBack: held.length > 0,
       adjusted: adjusted.length > 0,
       cutOff: cutOff.length > 0,
     },
@@ -113,6 +127,11 @@ export function reportsReadout(region, day, words) {
   const end = reportFor(region, day);
   const style = "chart-key-bars";
   const name = signal.isRate ? signal.perWeek : signal.name;
+  const [held] = heldBackIn(region, { from: day, to: day });
+  if (held) {
+    const note = words.heldBackFor[region.heldBack(held.to).reason];
+    return { rows: [{ label: name, style, value: "–", detail: words.heldBack }], notes: [note] };
+  }
   if (end === null || placeholders(region)(end))
     return { rows: [{ label: name, style, value: "–", detail: words.noReport }], notes: [] };
   const written = signal.isRate ? format.measure : format.count;

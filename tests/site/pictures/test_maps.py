@@ -6,8 +6,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from site_builder.config.features import FEATURES
 from site_builder.ingest.sources.outlines import country_outlines, subdivision_outlines
-from site_builder.site.pictures.maps import europe_shapes, subdivision_shapes, world_shapes
+from site_builder.site.pictures.maps import area_shapes, subdivision_shapes, world_shapes
 
 
 @pytest.fixture(scope="module")
@@ -114,7 +115,7 @@ def states_of(country):
 
 
 def test_europe_holds_its_far_islands_and_nothing_from_afar():
-    europe = europe_shapes(country_outlines())
+    europe = area_shapes(country_outlines(), FEATURES.areas["europe"])
     assert {"IS", "CY", "PT", "NO", "UA"} <= set(europe.paths)
     assert {"MT", "LI"} <= set(europe.dots)
     assert not {"US", "NZ", "CN"} & {*europe.paths, *europe.dots}

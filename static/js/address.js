@@ -3,7 +3,7 @@
 // Safari refuses a page that rewrites its address many times a second.
 const PAUSE_MILLISECONDS = 120;
 let pending = {};
-let timer;
+let anchor, timer;
 
 export const readAddress = (name) => new URLSearchParams(location.search).get(name);
 
@@ -14,8 +14,18 @@ export function readList(name, isKnown, usual) {
   return known.length || text === "" ? known : usual;
 }
 
-/** Sets the given parameters, drops those that are null, and leaves the others alone. */
-export function writeAddress(changes) {
+/** An address with one of these parameters but no anchor is of a time before maps had one. */
+export function scrollIfShared(element, names) {
+  const isReturn = performance.getEntriesByType("navigation").some((each) => each.toJSON().type !== "navigate");
+  if (!location.hash && !isReturn && names.some((name) => readAddress(name) !== null)) element.scrollIntoView();
+}
+
+/**
+ * Sets the given parameters, drops those that are null, and leaves the others alone. The address
+ * then opens at the map or the chart that was changed last.
+ */
+export function writeAddress(changes, changed = document.querySelector("#chart")) {
+  anchor = changed?.id;
   Object.assign(pending, changes);
   clearTimeout(timer);
   timer = setTimeout(flush, PAUSE_MILLISECONDS);
@@ -28,6 +38,7 @@ function flush() {
     else url.searchParams.set(name, value);
   }
   pending = {};
+  if (anchor) url.hash = anchor;
   url.search = url.search.replace(/%2C|%2F/g, decodeURIComponent);
   history.replaceState(history.state, "", url);
 }

@@ -1,27 +1,18 @@
-// The index of all places, and how a typed name is matched against it.
-const { dataset, lang } = document.documentElement;
-let loading;
+// How a typed name is compared with those of places.
 
-export function loadPlaces() {
-  loading ??= fetch(`${dataset.root}${lang}/places.json`)
-    .then((response) => (response.ok ? response.json() : Promise.reject(new Error(response.statusText))))
-    .catch((error) => {
-      loading = undefined;
-      throw error;
-    });
-  return loading;
-}
+const PLAIN_LETTERS = { ß: "ss", æ: "a", œ: "o", ø: "o", ł: "l", đ: "d", ð: "d", ı: "i", þ: "th" };
 
-/** Lower case without accents or punctuation; "ü", "ue" and "u" come out the same. */
+/** Lower case without accents or punctuation; "ü", "ue" and "u" come out the same. As in towns.py. */
 export function fold(text) {
   return text
     .toLowerCase()
     .normalize("NFKD")
-    .replace(/\p{M}|['’.]/gu, "")
-    .replaceAll("ß", "ss")
+    .replace(/\p{M}|['’‘ʻ.]/gu, "")
+    .replace(/[ßæœøłđðıþ]/g, (letter) => PLAIN_LETTERS[letter])
     .replace(/([aou])e/g, "$1")
     .replace(/[^\p{L}\p{N}]+/gu, " ")
-    .trim();
+    .trim()
+    .replace(/\b(saint|sankt) /g, "st ");
 }
 
 function rank(region, query) {
