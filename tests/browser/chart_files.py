@@ -25,6 +25,7 @@ def region(**changes):
         "nowcast": [],
         "borrowed": [],
         "adjustments": [],
+        "held_back": [],
         "interventions": [],
     } | changes
 

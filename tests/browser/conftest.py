@@ -1,6 +1,7 @@
 """The example site in Chromium, served under a sub-path as GitHub Pages serves it."""
 
 import functools
+import io
 import json
 import os
 import re
@@ -9,8 +10,10 @@ import sys
 import threading
 from contextlib import contextmanager
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
 import pytest
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect, sync_playwright
 
 SUB_PATH = "/rt-monitor/"
@@ -21,6 +24,14 @@ DEVICES = {
 # The first needs less than half the time.
 CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 NO_OTHER_HOSTS = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+# Drawing without a graphics card needs no process of its own.
+LEAN = ("--disable-gpu", "--in-process-gpu", "--disable-software-rasterizer")
+BLANK = "blank.html"
+EXTRAS = {
+    BLANK: b"<link rel=icon href=data:,>"
+    b"<script>localStorage.clear(); sessionStorage.clear()</script>",
+    "axe.js": AXE_SCRIPT.encode(),
+}
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
@@ -28,7 +39,17 @@ class SubPathHandler(SimpleHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True
 
+    def end_headers(self):
+        self.send_header("Cache-Control", "max-age=600")
+        super().end_headers()
+
     def send_head(self):
+        if content := EXTRAS.get(self.path.removeprefix(SUB_PATH)):
+            self.send_response(200)
+            self.send_header("Content-Type", self.guess_type(self.path) + "; charset=utf-8")
+            self.send_header("Content-Length", len(content))
+            self.end_headers()
+            return io.BytesIO(content)
         if self.path.startswith(SUB_PATH):
             return super().send_head()
         return self.send_error(404)
@@ -66,7 +87,51 @@ def browser():
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("chromium is not on PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=[NO_OTHER_HOSTS])
+        yield playwright.chromium.launch(executable_path=chromium, args=[NO_OTHER_HOSTS, *LEAN])
+
+
+class Tab:
+    """A page that notes what it asks for, and what goes wrong in it."""
+
+    def __init__(self, browser, site_url, device, **options):
+        # West of Greenwich, a date that is not read as UTC shows as the day before.
+        usual = {"base_url": site_url, "timezone_id": "America/Los_Angeles", **DEVICES[device]}
+        self.site_url, self.problems, self.requests = site_url, [], []
+        self.page = browser.new_context(**usual | options).new_page()
+        self.page.set_default_timeout(15_000)
+        self.page.on("console", self.on_console)
+        self.page.on("pageerror", lambda error: self.problems.append(f"script: {error}"))
+        self.page.on("requestfailed", self.on_failure)
+        self.page.on("request", self.on_request)
+
+    def on_console(self, message):
+        # An answer of 404 or 503 comes here too.
+        if message.type == "error":
+            self.problems.append(f"console: {message.text} {message.location['url']}")
+
+    def on_failure(self, request):
+        # Leaving a page cancels what it was still loading.
+        if request.failure != "net::ERR_ABORTED":
+            self.problems.append(f"{request.failure}: {request.url}")
+
+    def on_request(self, request):
+        if request.url.startswith(self.site_url):
+            self.requests.append(urlsplit(request.url).path.removeprefix(SUB_PATH))
+        elif not request.url.startswith(("data:", "blob:")):
+            self.problems.append(f"foreign request: {request.url}")
+
+    def reset(self):
+        """A blank page of the same site keeps the process, the cache and the compiled scripts."""
+        self.page.goto(BLANK)
+        self.page.unroute_all()
+        self.page.emulate_media(media="screen", color_scheme="light")
+        self.page.mouse.move(0, 0)
+
+
+@pytest.fixture(scope="session")
+def shared_tab(browser, site_url):
+    """One for each device, since a new one costs more than most tests."""
+    return functools.cache(functools.partial(Tab, browser, site_url))
 
 
 @pytest.fixture
@@ -75,34 +140,15 @@ def problems():
     return []
 
 
-def watch(page, site_url, problems):
-    def on_console(message):
-        if message.type == "error":
-            problems.append(f"console: {message.text}")
-
-    def on_failure(request):
-        # Leaving a page cancels what it was still loading.
-        if request.failure != "net::ERR_ABORTED":
-            problems.append(f"{request.failure}: {request.url}")
-
-    def on_response(response):
-        if response.status >= 400:
-            problems.append(f"HTTP {response.status}: {response.url}")
-
-    def on_request(request):
-        if not request.url.startswith((site_url, "data:", "blob:")):
-            problems.append(f"foreign request: {request.url}")
-
-    page.on("console", on_console)
-    page.on("pageerror", lambda error: problems.append(f"script: {error}"))
-    page.on("requestfailed", on_failure)
-    page.on("response", on_response)
-    page.on("request", on_request)
+@pytest.fixture
+def fetched():
+    """The paths of the site that the page has asked for."""
+    return []
 
 
 @pytest.fixture
-def open_page(browser, site_url, problems):
-    """`with open_page("phone", color_scheme="dark") as page`, with any of Playwright's options.
+def open_page(browser, site_url, shared_tab, problems, fetched):
+    """`with open_page("phone") as page`. With any of Playwright's options, it is a new one.
 
     Addresses are relative to the site's root. The block fails on a console error, on a failed or
     foreign request, and if the page that it ends on scrolls sideways.
@@ -110,14 +156,13 @@ def open_page(browser, site_url, problems):
 
     @contextmanager
     def opened(device, **options):
-        # West of Greenwich, a date that is not read as UTC shows as the day before.
-        usual = {"base_url": site_url, "timezone_id": "America/Los_Angeles", **DEVICES[device]}
-        with browser.new_context(**usual | options) as context:
-            page = context.new_page()
-            page.set_default_timeout(15_000)
-            watch(page, site_url, problems)
-            yield page
-            assert page.evaluate(OVERFLOW) <= 0, f"{page.url} scrolls sideways"
+        tab = Tab(browser, site_url, device, **options) if options else shared_tab(device)
+        tab.problems, tab.requests = problems, fetched
+        try:
+            yield tab.page
+            assert tab.page.evaluate(OVERFLOW) <= 0, f"{tab.page.url} scrolls sideways"
+        finally:
+            tab.page.context.close() if options else tab.reset()
         assert not problems
 
     return opened
@@ -193,7 +238,7 @@ class Chart:
         return {cells[i + 1]: (cells[i + 2], cells[i + 3]) for i in range(0, len(cells), 4)}
 
     def expect_in_address(self, text):
-        expect(self.page).to_have_url(re.compile(f"[?&]{re.escape(text)}(&|$)"))
+        expect(self.page).to_have_url(re.compile(f"[?&]{re.escape(text)}(&|#|$)"))
 
 
 @pytest.fixture

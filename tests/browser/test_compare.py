@@ -20,14 +20,14 @@ def chips(chart):
     return chart.element.locator(".chart-chips a")
 
 
-def test_regions_are_added_by_search_and_removed_by_chip(page, open_chart):
-    chart = open_chart(page, address("de", "nowhere", "fr", "de"))
+def test_regions_are_added_by_search_and_removed_by_chip(phone, open_chart):
+    chart = open_chart(phone, address("de", "nowhere", "fr", "de"))
     expect(chips(chart)).to_have_text(["Germany", "France"])
-    add(page, "italien")
+    add(phone, "italien")
     expect(chips(chart)).to_have_text(["Germany", "France", "Italy"])
-    page.get_by_role("button", name="Remove Germany").click()
+    phone.get_by_role("button", name="Remove Germany").click()
     chart.expect_in_address("regions=covid-19/fr/jhu.cases,covid-19/it/jhu.cases")
-    expect(page.get_by_role("button", name="Remove France")).to_be_focused()
+    expect(phone.get_by_role("button", name="Remove France")).to_be_focused()
     expect(chips(chart).first).to_have_attribute("href", "../../en/region/fr/index.html")
     # The others keep their colours.
     expect(chart.plot.locator(".chart-line.chart-series-0")).to_have_count(0)
@@ -73,7 +73,7 @@ def test_a_region_that_does_not_load_leaves_the_others(desktop, open_chart, prob
     problems.clear()
 
 
-def test_signals_share_no_scale_and_no_ranking(page, open_chart):
+def test_signals_share_no_scale_and_no_ranking(phone, open_chart):
     admissions = labels("admissions", "Hospital admissions", "Admissions per week")
     detections = labels("detections", "Detections", "Detections per week", credit="Lab, NC terms")
     files = {
@@ -84,8 +84,8 @@ def test_signals_share_no_scale_and_no_ranking(page, open_chart):
         "gb": region(**weekly([7] * 4), **detections),
     }
     for slug, file in files.items():
-        serve(page, f"covid-19/{slug}", file)
-    chart = open_chart(page, address(*files) + "&show=incidence&from=2024-01-01")
+        serve(phone, f"covid-19/{slug}", file)
+    chart = open_chart(phone, address(*files) + "&show=incidence&from=2024-01-01")
     expect(chart.plot.locator("svg svg")).to_have_count(3)
     chart.plot.press("End")
     assert [(name, value) for name, (value, _) in chart.rows().items()] == [

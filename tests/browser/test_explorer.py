@@ -26,10 +26,10 @@ def long_date(day):
     return f"{day.day} {day:%B %Y}"
 
 
-def test_the_estimate_and_its_delay_follow_the_window(page, open_chart, germany):
+def test_the_estimate_and_its_delay_follow_the_window(desktop, open_chart, germany):
     change = germany.start + timedelta(100)
-    chart = open_chart(page, f"{EXPLORER}&day={change}{period(germany)}")
-    page.locator("[name=window]").fill("13")
+    chart = open_chart(desktop, f"{EXPLORER}&day={change}{period(germany)}")
+    desktop.locator("[name=window]").fill("13")
     chart.expect_in_address("window=13")
     chart.hover(0.5)
     (curve,) = run_method("cori", [germany], MethodChoices(window=13, backdate=0))
@@ -37,7 +37,7 @@ def test_the_estimate_and_its_delay_follow_the_window(page, open_chart, germany)
     assert chart.rows()["Cori’s estimate"][0] == f"{curve.r[110]:.2f}"
     assert chart.rows()["Share of the change"][0] == f"{shares[10]:.0%}"
     half = change + timedelta(int(np.argmax(shares >= 0.5)))
-    expect(page.locator(".chart-sentence")).to_contain_text(f"half by {long_date(half)}")
+    expect(desktop.locator(".chart-sentence")).to_contain_text(f"half by {long_date(half)}")
 
 
 def test_a_day_is_picked_by_tap_or_by_date(phone, open_chart, germany):

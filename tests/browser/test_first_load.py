@@ -1,4 +1,4 @@
-"""What a chart's page fetches before the visitor does anything, scripts and data included."""
+"""What a page fetches before the visitor does anything, scripts and data included."""
 
 import gzip
 
@@ -6,12 +6,18 @@ import pytest
 
 MOST_BYTES = 100_000
 SIX = ",".join(f"covid-19/{slug}" for slug in ("de", "de-by", "de-nw", "de-be", "fr", "us"))
+SETTLED = "!document.querySelector('[data-chart]:not([data-state]), .board:not(.ready)')"
 
 
-@pytest.mark.parametrize("path", ["germany/", f"compare/?regions={SIX}", "methods/", "explorer/"])
-def test_the_first_load_is_light(desktop, open_chart, path):
-    responses = []
-    desktop.on("response", lambda response: responses.append(response))
-    chart = open_chart(desktop, f"de/{path}")
-    assert chart.element.get_attribute("data-state") == "ready"
-    assert sum(len(gzip.compress(each.body(), 6)) for each in responses) <= MOST_BYTES
+@pytest.mark.parametrize(
+    "path", ["", "countries/", "germany/", f"compare/?regions={SIX}", "methods/", "explorer/"]
+)
+def test_the_first_load_is_light(desktop, fetched, example_site, path):
+    desktop.goto(f"de/{path}")
+    desktop.wait_for_function(SETTLED)
+    assert desktop.locator("[data-state=failed]").count() == 0
+    assert "static/js/main.js" in fetched
+    assert not [each for each in fetched if each.startswith(("search/", "data/maps/"))]
+    files = (example_site / each for each in set(fetched))
+    contents = ((each / "index.html" if each.is_dir() else each).read_bytes() for each in files)
+    assert sum(len(gzip.compress(each, 6)) for each in contents) <= MOST_BYTES

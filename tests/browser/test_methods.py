@@ -12,8 +12,8 @@ def box(chart, method):
     return chart.element.locator(f"[name=method][value={method}]")
 
 
-def test_curves_are_switched_on_and_off(page, open_chart):
-    chart = open_chart(page, METHODS + "?region=nowhere&methods=trend,unknown,cori")
+def test_curves_are_switched_on_and_off(phone, open_chart):
+    chart = open_chart(phone, METHODS + "?region=nowhere&methods=trend,unknown,cori")
     expect(chart.plot.locator(".chart-line")).to_have_count(2)
     box(chart, "cori").uncheck()
     box(chart, "bandt").check()
@@ -21,7 +21,7 @@ def test_curves_are_switched_on_and_off(page, open_chart):
     chart.expect_in_address("methods=trend,bandt,jrc")
     expect(chart.plot.locator(".chart-line")).to_have_count(3)
     expect(chart.plot.locator(".chart-band")).not_to_have_count(0)
-    page.get_by_label("95% intervals").uncheck()
+    phone.get_by_label("95% intervals").uncheck()
     expect(chart.plot.locator(".chart-band")).to_have_count(0)
 
 
@@ -34,7 +34,10 @@ def test_the_official_r_is_for_germany_only(desktop, open_chart, site_json):
     desktop.route("**/methods/de/0.json.zlib", lambda route: route.fulfill(body=packed))
     chart = open_chart(desktop, METHODS + "?region=de")
     expect(chart.plot.locator(".chart-line.chart-official")).to_have_count(1)
+    off = chart.element.locator("label", has=desktop.locator("[value=cori]"))
+    expect(off.get_by_text("it gives no estimate")).to_be_visible()
     desktop.locator("[name=region]").select_option("fr")
+    expect(off.get_by_text("it gives no estimate")).to_be_hidden()
     chart.expect_in_address("region=fr")
     expect(box(chart, "rki-official")).to_be_hidden()
     expect(chart.plot.locator(".chart-official")).to_have_count(0)
@@ -67,13 +70,12 @@ def test_the_list_goes_back_to_the_region_on_show_if_another_fails(desktop, open
     expect(desktop.locator("[name=region]")).to_have_value("de")
 
 
-def test_only_the_days_in_view_are_fetched(desktop, open_chart, example_site):
-    fetched = []
-    desktop.on("request", lambda request: fetched.append(request.url.partition("/data/")[2]))
+def test_only_the_days_in_view_are_fetched(desktop, open_chart, example_site, fetched):
     chart = open_chart(desktop, METHODS + "?region=de")
-    files = {f"methods/de/{each.name}" for each in (example_site / "data/methods/de").iterdir()}
-    assert set(filter(None, fetched)) < files
-    assert len(set(fetched) & files) <= 4
+    files = {
+        f"data/methods/de/{each.name}" for each in (example_site / "data/methods/de").iterdir()
+    }
+    assert 1 < len(set(fetched) & files) <= 4 < len(files)
     chart.element.get_by_role("button", name="All time").click()
     expect(chart.plot).to_have_attribute("aria-busy", "false")
-    assert set(filter(None, fetched)) == files
+    assert {each for each in fetched if each.startswith("data/")} == files

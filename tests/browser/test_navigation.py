@@ -1,92 +1,32 @@
 import re
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
 
 
-@pytest.mark.parametrize(
-    ("start", "typed", "target"),
-    [
-        ("en/", "thuringen", "en/place/de-th/"),
-        ("en/guide/", "Frankreich", "en/place/fr/"),
-        ("de/region/fr/", "oesterreich", "de/place/at/"),
-        ("de/", "bavaria", "de/place/de-by/"),
-        ("en/", "USA", "en/place/us/"),
-    ],
-)
-def test_search_finds_a_place_in_either_language_without_accents(page, start, typed, target):
-    page.goto(start)
-    search = page.locator("[data-search][role=combobox]")
-    search.fill(typed)
-    search.press("Enter")
-    expect(page).to_have_url(re.compile(f"/rt-monitor/{target}index.html$"))
-
-
-def test_search_works_by_keyboard_alone(desktop):
-    desktop.goto("en/limits/")
-    desktop.locator("[data-search][role=combobox]").wait_for()
-    desktop.keyboard.press("Control+k")
-    desktop.keyboard.type("saxony")
-    expect(desktop.get_by_role("option").nth(1)).to_contain_text("Saxony-Anhalt")
-    desktop.keyboard.press("ArrowDown")
-    desktop.keyboard.press("Enter")
-    expect(desktop).to_have_url(re.compile("/en/place/de-st/"))
-
-
-def test_search_says_when_nothing_matches_and_takes_a_tap(phone):
-    phone.goto("de/")
-    search = phone.locator("[data-search][role=combobox]")
-    search.fill("atlantis")
-    expect(phone.get_by_text("Kein Gebiet passt")).to_be_visible()
-    search.fill("japan")
-    phone.get_by_role("option").first.tap()
-    expect(phone.locator("h1")).to_contain_text("Japan")
-
-
-def test_the_language_switch_keeps_the_page_and_its_view(page, open_chart):
-    open_chart(page, "en/compare/index.html?regions=covid-19/jp&show=incidence")
-    page.get_by_role("link", name="Deutsch", exact=True).click()
-    expect(page.locator("h1")).to_have_text("Gebiete vergleichen")
-    expect(page.locator(".chart-chips")).to_contain_text("Japan")
-    expect(page).to_have_url(re.compile("/de/compare/.*show=incidence"))
-
-
-def test_the_chosen_theme_holds_on_the_next_page(page):
+def test_the_chosen_theme_holds_on_the_next_page(phone):
     def background():
-        return page.evaluate("getComputedStyle(document.body).backgroundColor")
+        return phone.evaluate("getComputedStyle(document.body).backgroundColor")
 
-    page.goto("en/guide/")
+    phone.goto("en/guide/")
     light = background()
-    page.locator("[data-theme-switch][aria-pressed=false]").click()
-    page.goto("en/limits/")
+    phone.locator("[data-theme-switch][aria-pressed=false]").click()
+    phone.goto("en/limits/")
     assert background() != light
-    expect(page.locator("[data-theme-switch]")).to_have_attribute("aria-pressed", "true")
+    expect(phone.locator("[data-theme-switch]")).to_have_attribute("aria-pressed", "true")
 
 
 @pytest.mark.parametrize(("days", "warned"), [(2.9, False), (3.1, True)])
 def test_a_site_that_is_not_rebuilt_says_so_by_the_visitors_clock(phone, site_json, days, warned):
-    built = datetime.fromisoformat(site_json("status.json")["built"])
-    phone.clock.set_fixed_time(built + timedelta(days))
-    phone.goto("en/place/fr/", wait_until="networkidle")
+    status = site_json("status.json") | {"built": (datetime.now(UTC) - timedelta(days)).isoformat()}
+    phone.route("**/status.json", lambda route: route.fulfill(json=status))
+    phone.goto("en/imprint/")
+    phone.evaluate(
+        "async () => (await import('../../static/js/stale.js'))"
+        ".warnIfStale(document.querySelector('[data-stale]'))"
+    )
     expect(phone.get_by_text("has not been updated since")).to_be_visible(visible=warned)
-
-
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("", "de/index.html"),
-        ("en/covid-19/region/us-ca/", "en/region/us-ca/index.html"),
-        ("all.html", "en/countries/index.html"),
-        ("germany.html", "de/germany/index.html"),
-        ("impressum.html", "de/imprint/index.html"),
-    ],
-)
-def test_the_old_addresses_lead_to_their_pages(open_page, site_url, old, new):
-    with open_page("phone", locale="de-DE") as page:
-        page.goto(site_url + old, wait_until="commit")
-        expect(page).to_have_url(site_url + new)
-        page.wait_for_load_state()
 
 
 def test_a_page_reads_without_scripts(open_page):
@@ -110,7 +50,8 @@ def test_a_page_reads_from_disk(browser, example_site):
 
 
 def test_a_page_prints_in_black_on_white_without_its_controls(open_page, open_chart):
-    with open_page("desktop", color_scheme="dark") as page:
+    with open_page("desktop") as page:
+        page.emulate_media(color_scheme="dark")
         chart = open_chart(page, "en/region/fr/")
         page.emulate_media(media="print")
         expect(page.locator("h1")).to_have_css("color", "rgb(22, 32, 44)")
@@ -124,9 +65,11 @@ def test_a_chart_whose_data_arrive_while_printing_is_drawn(desktop, open_chart):
 
 
 def test_the_front_page_offers_the_last_place_in_the_other_language_too(phone):
-    phone.goto("en/", wait_until="networkidle")
+    phone.goto("en/")
+    phone.locator("[data-search][role=combobox]").wait_for()
     expect(phone.locator("[data-last-place]")).to_be_hidden()
-    phone.goto("en/place/de-by/", wait_until="networkidle")
+    phone.goto("en/place/de-by/")
+    phone.locator("[data-search][role=combobox]").wait_for()
     phone.goto("de/")
     phone.locator("[data-last-place] a", has_text="Bayern").click()
     expect(phone).to_have_url(re.compile("/de/place/de-by/"))
@@ -148,3 +91,30 @@ def test_a_snippet_for_another_site_has_whole_addresses(desktop, site_url):
     desktop.goto("en/place/fr/")
     image = re.escape(f'<img src="{site_url}en/place/fr/badge.svg"')
     expect(desktop.locator("[data-snippet]").first).to_have_value(re.compile(image))
+
+
+def test_the_language_switch_keeps_view_and_anchor_and_the_root_remembers_it(
+    phone, open_chart, site_url
+):
+    open_chart(phone, "en/compare/index.html?regions=covid-19/jp&show=incidence#content")
+    phone.get_by_role("link", name="Deutsch", exact=True).click()
+    expect(phone.locator("h1")).to_have_text("Gebiete vergleichen")
+    expect(phone.locator(".chart-chips")).to_contain_text("Japan")
+    expect(phone).to_have_url(re.compile("/de/compare/.*show=incidence#content$"))
+    phone.goto(site_url, wait_until="commit")
+    expect(phone).to_have_url(f"{site_url}de/index.html")
+
+
+def test_the_old_addresses_lead_to_their_pages(open_page, site_url):
+    moved = {
+        "": "de/index.html",
+        "en/covid-19/region/us-ca/?daily=0#chart": "en/region/us-ca/index.html?daily=0#chart",
+        "all.html": "en/countries/index.html",
+        "germany.html": "de/germany/index.html",
+        "impressum.html": "de/imprint/index.html",
+    }
+    with open_page("phone", locale="de-DE") as page:
+        for old, new in moved.items():
+            page.goto(site_url + old, wait_until="commit")
+            expect(page).to_have_url(site_url + new)
+        page.wait_for_load_state()

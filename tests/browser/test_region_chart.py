@@ -1,6 +1,8 @@
 from datetime import date, timedelta
+from xml.etree import ElementTree
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from tests.browser.chart_files import DAYS, labels, region, serve, weekly
@@ -21,13 +23,13 @@ def made_up(open_chart):
     return opened
 
 
-def test_the_last_twelve_weeks_replace_the_fallback(page, open_chart, site_json):
+def test_the_last_twelve_weeks_replace_the_fallback(phone, open_chart, site_json):
     data = site_json(FILE)
     last = date.fromisoformat(data["start"]) + timedelta(len(data["cases"]) - 1)
-    chart = open_chart(page, CASES)
+    chart = open_chart(phone, CASES)
     assert chart.period() == (str(last - timedelta(83)), str(last))
     expect(chart.plot).to_contain_text("Simulated data")
-    expect(page.locator(".chart-fallback")).to_be_hidden()
+    expect(phone.locator(".chart-fallback")).to_be_hidden()
 
 
 def test_without_a_recent_estimate_everything_shows_and_garbage_is_ignored(desktop, made_up):
@@ -85,12 +87,12 @@ def test_dragging_zooms_and_the_address_brings_the_view_back(desktop, made_up, o
     assert open_chart(desktop, desktop.url).period() == ("2024-01-05", "2024-01-15")
 
 
-def test_presets_dates_and_handles_choose_the_period(page, made_up):
-    chart = made_up(page)
+def test_presets_dates_and_handles_choose_the_period(phone, made_up):
+    chart = made_up(phone)
     chart.element.get_by_role("button", name="All time").click()
     assert chart.period() == ("2024-01-01", "2024-07-18")
     chart.type_date("Last day shown", "2024-03-31")
-    page.get_by_label("Start of the period").press("ArrowRight")
+    phone.get_by_label("Start of the period").press("ArrowRight")
     chart.expect_in_address("from=2024-01-02&to=2024-03-31")
     chart.type_date("Last day shown", "2030-01-01")
     assert chart.period() == ("2024-01-02", "2024-07-18")
@@ -261,3 +263,58 @@ def test_a_places_signals_are_switched_and_kept_in_the_address(desktop, open_cha
         expect(link).to_have_attribute("aria-current", "true")
         expect(chart.element.locator(".chart-credit")).to_contain_text(file["credit"])
         chart = open_chart(desktop, desktop.url)
+
+
+def test_holidays_and_held_back_reports_are_marked_and_explained(desktop, made_up):
+    chart = made_up(
+        desktop,
+        "?from=2024-01-01",
+        **weekly([50, 20, None, 50, 900]),
+        adjustments=[
+            {"date": "2024-01-14", "kind": "holiday", "days": 7},
+            {"date": "2024-02-04", "kind": "outlier", "days": 7},
+        ],
+        held_back=[{"date": "2024-01-21", "reason": "rise"}],
+    )
+    marks = (".chart-holiday", ".chart-held-back", ".chart-missing", ".chart-cut-off")
+    assert [chart.pieces(each) for each in marks] == [1, 1, 0, 1]
+    for key in "holiday", "heldBack":
+        expect(chart.element.locator(f"[data-legend={key}]")).to_be_visible()
+    for share, said in (
+        (0.3, "Holidays"),
+        (0.5, "implausibly far above"),
+        (0.9, "no other confirms"),
+    ):
+        chart.hover(share)
+        expect(chart.readout).to_contain_text(said)
+
+
+def test_a_week_outside_the_series_is_said_to_be(phone, made_up):
+    chart = made_up(phone, "?week=2019-01-06")
+    expect(chart.note).to_contain_text("no data for the week to 6 January 2019")
+    assert chart.period()[1] == "2024-07-18"
+
+
+def test_the_view_is_saved_with_its_key_as_svg_and_png(phone, made_up):
+    closing = {"start": "2024-01-15", "end": None, "labels": {"en": "<b>Schools</b> close"}}
+    chart = made_up(phone, f"{JANUARY}&daily=0", interventions=[closing], simulated=True)
+    saved = {}
+    for kind in "svg", "png":
+        with phone.expect_download() as download:
+            chart.element.get_by_role("button", name=kind.upper()).tap()
+        name = f"france-covid-19_2024-01-05_2024-01-25_simulated.{kind}"
+        assert download.value.suggested_filename == name
+        saved[kind] = download.value.path()
+    picture = ElementTree.parse(saved["svg"]).getroot()
+    words = " ".join(picture.itertext())
+    for said in "France", "Trend of R, with 95% interval", "Source: Office", "Simulated data":
+        assert said in words
+    assert "1: <b>Schools</b> close (15 Jan 2024)" in words
+    assert "Daily estimate" not in words
+    assert "var(" not in saved["svg"].read_text("utf-8")
+    pixels = Image.open(saved["png"]).convert("RGB")
+    assert pixels.width / pixels.height == pytest.approx(
+        float(picture.get("width")) / float(picture.get("height")), rel=0.01
+    )
+    bars = (0x70, 0x93, 0xB8)
+    assert bars in {colour for _, colour in pixels.getcolors(2**24)}

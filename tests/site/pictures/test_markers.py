@@ -33,14 +33,14 @@ def test_only_interventions_that_touch_the_period_are_marked():
         Intervention(day(84)),
     )
     (group,) = marker_groups([before, into, after], day(0), day(83))
-    assert (group.number, group.interventions) == (1, (into,))
+    assert (group.badge, group.interventions) == ("2", {2: into})
 
 
 def test_neighbours_share_a_badge_only_in_the_longer_period():
     measures = [Intervention(day(30), day(33)), Intervention(day(10))]
     assert [group.start for group in marker_groups(measures, day(0), day(83))] == [day(10), day(30)]
     (merged,) = marker_groups(measures, day(0), day(999))
-    assert (merged.start, merged.end) == (day(10), day(33))
+    assert (merged.start, merged.end, merged.badge) == (day(10), day(33), "1+")
 
 
 @given(st.lists(st.integers(0, 999), max_size=80))

@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from PIL import Image
 
+from site_builder.config.features import FEATURES
 from site_builder.model.dataset import Intervention
 from site_builder.model.results import Nowcast
-from site_builder.model.series import DAY, Adjustment, Signal
+from site_builder.model.series import DAY, Adjustment, HeldBack, Signal
 from site_builder.site.pictures import theme
 from site_builder.site.pictures.marks import REGION_HEIGHT, REGION_WIDTH
 from site_builder.site.pictures.region import region_pictures
@@ -186,3 +187,41 @@ def test_a_source_that_ended_before_the_period_is_not_credited():
     shown = timeline(200, second_source=MONDAY + 20 * DAY, **sources)
     assert "Source: New, CC BY-SA" in texts(draw(shown))
     assert "Sources: Old, New, CC BY-SA" in texts(draw(shown, "history"))
+
+
+def test_the_whole_history_keeps_the_trends_extremes():
+    r = np.full(2000, 1.0)
+    r[500:507], r[1200] = [0.9, 0.8, 0.6, 0.5, 0.6, 0.8, 0.9], 2
+    picture = draw(timeline(2000, r=r), "history")
+    (line,) = trend_lines(picture)
+    one = line[0, 1]
+    assert line[:, 1].max() - one == pytest.approx(one - line[:, 1].min(), abs=0.3)
+    assert line[:, 1].max() - one > 30
+
+
+def test_the_picture_has_a_key_to_its_numbers():
+    kinds = ["schools", "stay-home", "schools"]
+    measures = [Intervention(MONDAY + n * 300 * DAY, kind=kind) for n, kind in enumerate(kinds)]
+    words = texts(draw(timeline(650), "history", measures))
+    assert {"1", "2", "3", "1, 3: Schools closed · 2: Stay-at-home order"} <= set(words)
+    assert "3: Schools closed (27 Aug)" in texts(draw(timeline(650), "recent", measures))
+
+
+def test_an_episode_has_a_point_for_each_day_and_its_weekends():
+    episode = FEATURES.episodes[0].model_copy(update={"first": MONDAY, "last": MONDAY + 27 * DAY})
+    picture = draw(timeline(900), episode)
+    assert len(pieces(picture, f"stroke:{theme.MUTED}", "stroke-width:25.6")) == 28
+    # Four in each panel, and the key's.
+    assert len(pieces(picture, f"fill:{theme.WEEKEND}")) == 9
+
+
+def test_holidays_and_held_back_reports_are_marked_and_named():
+    adjustments = Adjustment(MONDAY + 9 * DAY, "holiday", 40), Adjustment(MONDAY, "outlier", 900)
+    shown = timeline(adjustments=adjustments, held_back=(HeldBack(MONDAY + 50 * DAY, "rise"),))
+    shown.cases[50] = np.nan
+    picture = draw(shown)
+    keys = {"Holidays, allowed for", "Odd report, set aside", "Implausible, held back"}
+    assert keys <= set(texts(picture)) and "No report" not in texts(picture)
+    # Each once in the panel and once in the key. A cross has two strokes.
+    assert len(pieces(picture, f"fill:{theme.ADJUSTED}")) == 4
+    assert len(pieces(picture, f"stroke:{theme.ADJUSTED}")) == 4
