@@ -1,6 +1,8 @@
 """Made-up data files for the charts. They begin on Monday 1 January 2024."""
 
 DAYS = 200
+# Every chart and map of the page has started.
+SETTLED = "!document.querySelector('[data-chart]:not([data-state]), .board:not(.ready)')"
 
 
 def region(**changes):
@@ -49,3 +51,8 @@ def serve(page, path, file):
     """In place of the last year's file of whichever signal leads. Here it holds everything."""
     pattern = f"**/{path.removesuffix('.json')}*.recent.json"
     page.route(pattern, lambda route: route.fulfill(json=file))
+
+
+def serve_joint(page, r):
+    file = {"start": "2024-01-01", "r": r, "lower": r, "upper": r, "credit": {"en": "Both"}}
+    page.route("**/*.joint.json", lambda route: route.fulfill(json=file))

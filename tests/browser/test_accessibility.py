@@ -1,5 +1,7 @@
 import pytest
 
+from tests.browser.chart_files import SETTLED
+
 KINDS_OF_PAGE = """. place place/de place/us-ca place/dz covid-19
     countries germany districts influenza region/fr region/dz region/de-nw
     DISTRICT compare guide method limits methods explorer validation sensitivity track-record
@@ -36,7 +38,7 @@ def test_axe_finds_no_violation(open_page, site_json, site_url, kind, language, 
         page.emulate_media(color_scheme=theme)
         path = kind.replace("DISTRICT", f"region/{district}")
         page.goto(f"{language}/{path}" + ("" if path.endswith(".html") else "/"))
-        page.wait_for_function("!document.querySelector('[data-chart]:not([data-state])')")
+        page.wait_for_function(SETTLED)
         # Before its rows are thinned out.
         assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
         assert page.evaluate(VIOLATIONS, f"{site_url}axe.js") == []

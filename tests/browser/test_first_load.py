@@ -4,9 +4,10 @@ import gzip
 
 import pytest
 
+from tests.browser.chart_files import SETTLED
+
 MOST_BYTES = 100_000
 SIX = ",".join(f"covid-19/{slug}" for slug in ("de", "de-by", "de-nw", "de-be", "fr", "us"))
-SETTLED = "!document.querySelector('[data-chart]:not([data-state]), .board:not(.ready)')"
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def test_a_shared_address_opens_its_week_and_colours(desktop, site_json):
 def test_no_estimate_looks_like_no_other_and_the_colours_can_be_switched(desktop):
     def fills(selector):
         script = "shapes => shapes.map(shape => getComputedStyle(shape).fill)"
-        return set(desktop.locator(f".map {selector}").evaluate_all(script))
+        return set(desktop.locator(".map").first.locator(selector).evaluate_all(script))
 
     opened(desktop, "en/countries/")
     classes = (".stopped", ".too-few-cases", ".growing", ".declining", ".no-clear-change")

@@ -5,7 +5,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.chart_files import DAYS, labels, region, serve, weekly
+from tests.browser.chart_files import DAYS, labels, region, serve, serve_joint, weekly
+from tests.support.sites import read_csv
 
 FRANCE = "en/region/fr/"
 CASES = f"{FRANCE}?series=jhu.cases"
@@ -16,7 +17,8 @@ JANUARY = "?from=2024-01-05&to=2024-01-25"
 
 @pytest.fixture
 def made_up(open_chart):
-    def opened(page, query="", address=FRANCE, **changes):
+    def opened(page, query="", address=FRANCE, joint=(), **changes):
+        serve_joint(page, list(joint))
         serve(page, FILE, region(**changes))
         return open_chart(page, address + query)
 
@@ -230,7 +232,7 @@ def test_a_small_rate_keeps_its_unit_digits_and_height(phone, made_up):
     assert chart.plot.locator(".chart-value").all_text_contents()[-1] == "0.03"
     chart.hover(0.5)
     assert chart.rows()["Emergency visits (%), week to 14 Jan"][0] == "0.0345"
-    expect(chart.element.locator(".chart-credit")).to_have_text("Source: Office")
+    expect(chart.element.locator(".chart-credit")).to_contain_text("Source: Office")
 
 
 def test_the_past_is_fetched_when_it_comes_into_view(desktop, open_chart, site_json, problems):
@@ -318,3 +320,20 @@ def test_the_view_is_saved_with_its_key_as_svg_and_png(phone, made_up):
     )
     bars = (0x70, 0x93, 0xB8)
     assert bars in {colour for _, colour in pixels.getcolors(2**24)}
+
+
+def test_the_headlines_r_stands_beside_the_signals_own(desktop, made_up):
+    chart = made_up(desktop, JANUARY, joint=[1.05] * DAYS)
+    chart.hover(0.5)
+    rows = chart.rows()
+    assert (rows["Trend of R"][0], rows["R as in the headline"][0]) == ("1.25", "1.05")
+    expect(chart.element.locator(".chart-credit")).to_contain_text("Both")
+    chart.element.get_by_label("R as in the headline").uncheck()
+    chart.expect_in_address("joint=0")
+    expect(chart.plot.locator(".chart-joint")).to_have_count(0)
+
+
+def test_the_joint_curve_ends_at_the_headlines_r(example_site, site_json):
+    headlines = read_csv(example_site / "data/headlines.csv").set_index(["disease", "region"])
+    joint, row = site_json("data/influenza/de.joint.json"), headlines.loc["influenza", "DE"]
+    assert joint["r"][-1] == pytest.approx(row.r, abs=0.001)

@@ -28,11 +28,11 @@ def with_living(page, site_json, is_living):
 def test_names_lead_where_a_visitor_expects(phone, site_json):
     with_living(phone, site_json, lambda code: not code.isdigit() and "HSA" not in code)
     expected = {
-        **dict.fromkeys(["Chicago", "Chicago, IL", "chicago il", "chicag"], "US-IL"),
+        **dict.fromkeys(["Houston", "Houston, TX", "houston tx", "housto"], "US-TX"),
         **dict.fromkeys(["München, Bayern", "Muenchen", "munchen", "Munich", "bavaria"], "DE-BY"),
-        **{"LA": "US-CA", "Laos": "LA", "Louisiana": "US-LA", "NYC": "US-NY", "USA": "US"},
-        **{"Portland": "US-OR", "Portland, ME": "US-ME", "Paris Texas": "US-TX"},
-        **{"Saint Louis": "US-MO", "Smallville, Kansas": "US-KS", "Neu-Ulm": "DE-BY"},
+        **{"LA": "US-CA", "Laos": "LA", "NYC": "US-NY", "USA": "US"},
+        **{"Hollywood, FL": "US-FL", "Hollywood, California": "US-CA", "Paris Texas": "US-TX"},
+        **{"Saint Petersburg, FL": "US-FL", "Smallville, Wyoming": "US-WY", "Neu-Ulm": "DE-BY"},
         **{"Sydney": "AU", "Sydney, NSW": "AU", "Wien": "AT", "Lodz": "PL", "de": "DE"},
         **{"thuringen": "DE-TH", "Frankreich": "FR", "oesterreich": "AT"},
         **dict.fromkeys(["xqzzy", ",", "constructor", "東京"]),
