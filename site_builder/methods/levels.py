@@ -197,14 +197,14 @@ def _sound_seasons(
     seasons: list[Season], seasonal: bool, tested: bool, last_year: Floats
 ) -> list[Season] | NoLevel:
     """The earlier seasons that were reported, undisturbed, and counted as the present one is."""
-    usual = [each for each in seasons[:-1] if not each.disrupted]
+    earlier = seasons[:-1] if seasonal else seasons[:-1][-MOST_IF_NOT_SEASONAL:]
+    usual = [each for each in earlier if not each.disrupted]
     if not (seasonal or any(map(_covers_its_wave, usual))):
         # The pandemic's seasons were that disease's own.
-        usual = seasons[:-1]
-    usable = [each for each in usual if _covers_its_wave(each)]
+        usual = earlier
+    usable = [each for each in usual if _covers_its_wave(each)][-MOST_SEASONS:]
     if not usable or usable[-1] not in usual[-RECENT_SEASONS:]:
         return "short-history"
-    usable = usable[-(MOST_SEASONS if seasonal else MOST_IF_NOT_SEASONAL) :]
     if not (past := [each for each in usable if np.nansum(each.values) > 0]):
         return "too-few-cases"
     if tested:
@@ -270,6 +270,9 @@ def _season_so_far(
         threshold = _threshold_of(seasons, scale, _least_peak(graded, grades))
     start, end = _epidemic_so_far(present, threshold)
     peak = "not-begun" if start == "not-begun" else _peak(reported, now, present, doubt)
+    if isinstance(start, date) and isinstance(peak, date):
+        # The positivity may cross its threshold only after the counts were highest.
+        start = min(start, peak)
     total, total_before = _totals(reported, now.values, year_before)
     found: dict[str, Any] = {
         "threshold": threshold,

@@ -94,6 +94,11 @@ def test_at_most_ten_seasons_count():
     assert activity(series_of(wave, 2000), seasonal=False).scale.seasons == 3
 
 
+def test_a_disease_that_is_not_seasonal_forgets_the_seasons_before_the_pandemic():
+    scale = activity(series_of(wave), date(2025, 2, 2), seasonal=False).scale
+    assert [each.year for each in scale.season_starts] == [2022, 2023]
+
+
 def test_the_scale_stands_still_through_a_season():
     series = series_of(lambda day: wave(day, height=lambda year: 1000 + 4000 * (year == 2026)))
     assert activity(series, date(2025, 10, 5)).scale == activity(series, date(2026, 5, 3)).scale

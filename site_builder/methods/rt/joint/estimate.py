@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -68,7 +69,7 @@ class _Signal:
     def delay(self) -> int:
         return (self.series.start - self.own.start).days
 
-    @property
+    @cached_property
     def newest(self) -> tuple[bool, date]:
         """Whether its newest report gives an R, and the day of infection that it speaks of."""
         last = last_true(self.own.reasons != Reason.NO_REPORT)

@@ -6,6 +6,7 @@ place), so that one step serves all models and places.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -134,6 +135,7 @@ def model_weights(evidence: Floats, prior: Floats, switching: float) -> tuple[Fl
     return then, hindsight / hindsight.sum(axis=1, keepdims=True)
 
 
+@lru_cache(maxsize=128)
 def _one_week(model: Dynamics, signals: int) -> tuple[Floats, Floats, Floats]:
     """The transition, its noise and the first covariance, for g″ = −2ζω g′ − ω² g + white noise."""
     rate, size = 1 / model.weeks, FIRST_LEVEL + signals
@@ -197,7 +199,9 @@ def _dot(vector: Floats, other: Floats) -> Floats:
 
 def _on_both_sides(moves: Floats) -> Floats:
     """F ⊗ F, which turns a flattened P into F P Fᵀ."""
-    return np.array([np.kron(each, each) for each in moves])
+    return np.asarray(
+        np.einsum("mik,mjl->mijkl", moves, moves).reshape(len(moves), moves[0].size, -1)
+    )
 
 
 def _times(matrices: Floats, state: Floats) -> Floats:
