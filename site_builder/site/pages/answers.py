@@ -13,7 +13,7 @@ from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.language import Language
 from site_builder.model.level import Level, SeasonSoFar
 from site_builder.model.place import Place
-from site_builder.model.series import DAY, WEEKLY, Adjustment, SignalKind
+from site_builder.model.series import DAY, WEEKLY, Adjustment
 from site_builder.model.text import N_
 
 # A country without data of its own speaks of its parts, if they are no more than these.
@@ -58,7 +58,6 @@ class Answer:
     headline: Headline
     level: Level | None
     day: date
-    signals: tuple[SignalKind, ...]
     caveats: tuple[Caveat, ...]
     credits: tuple[str, ...]
     changes: Sequence[Change] = ()
@@ -133,7 +132,7 @@ def answer_of(summary: DiseaseSummary) -> Answer | None:
     day = headline.week_end or headline.last_report
     if not summary.lead.is_living or day is None:
         return None
-    used = signals_behind(summary)
+    used = list(summary.weights)
     return Answer(
         summary.disease,
         summary.place,
@@ -141,16 +140,10 @@ def answer_of(summary: DiseaseSummary) -> Answer | None:
         headline,
         summary.level,
         day,
-        tuple(dict.fromkeys(each.signal.kind for each in used)),
         tuple(_caveats(summary, used)),
         summary.credits,
         summary.changes,
     )
-
-
-def signals_behind(summary: DiseaseSummary) -> list[SignalSummary]:
-    """Those that went into the trend."""
-    return [summary.lead]
 
 
 def _caveats(summary: DiseaseSummary, used: Sequence[SignalSummary]) -> Iterator[Caveat]:

@@ -16,6 +16,7 @@ from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
 from site_builder.methods.forecast.scores import PastForecasts
 from site_builder.methods.levels import weekly_values
+from site_builder.methods.levels import CUTS
 from site_builder.methods.rt.delay import reached_share
 from site_builder.methods.rt.registry import SINGLE_REGION_METHODS
 from site_builder.methods.rt.run import RSeries
@@ -98,7 +99,7 @@ TABLED_WINDOWS, TABLED_DAYS = (3, 7, 13, 20), (7, 10, 14, 21, 28)
 def article_pages(site: Site, diseases: Sequence[str]) -> Iterator[Page]:
     """`diseases` begin with the one that is going round most."""
     for name in TEXTS:
-        context = _track_record(site) if name == "track-record" else {}
+        context = _track_record(site) if name == "track-record" else {"level_cuts": CUTS.tolist()}
         yield Page(f"{name}/", f"articles/{name}.html", context)
     yield Page("data/", "articles/data.html", {"columns": columns})
     chosen = {key: _compared_at_first(site, key) for key in diseases}

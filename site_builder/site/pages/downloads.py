@@ -18,6 +18,7 @@ from site_builder.model.dataset import STATUS_FILE, SourceStatus
 from site_builder.model.day_arrays import placed
 from site_builder.model.level import Level
 from site_builder.model.place import Place
+from site_builder.model.source import terms_of
 from site_builder.model.results import Forecast, hubverse_columns
 from site_builder.model.series import DAY, WEEKLY, Floats
 from site_builder.site.pages import addresses, columns
@@ -358,7 +359,9 @@ def _records_csv(rows: Sequence[Record], described: Sequence[DataColumn], simula
 
 def _headline_row(summary: DiseaseSummary) -> Record:
     """The place's one answer, beside the figures of its leading series."""
-    return _series_row(summary, summary.lead) | _answer_columns(summary.headline, summary.level)
+    terms = {"licence": terms_of(summary.sources).text or None}
+    answer = _answer_columns(summary.headline, summary.level)
+    return _series_row(summary, summary.lead) | answer | terms
 
 
 def _series_rows(summary: DiseaseSummary, today: date) -> list[Record]:

@@ -13,6 +13,7 @@ from site_builder.analysis.estimates import EstimatedSeries
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.methods.levels import seasons_of, weekly_values
+from site_builder.model.day_arrays import placed
 from site_builder.model.level import Level, LevelScale, Season
 from site_builder.model.results import MEDIAN_AND_95, Forecast
 from site_builder.model.series import DAY, WEEKLY, Floats
@@ -22,8 +23,10 @@ LEFT, RIGHT, TOP, BOTTOM = 4, 326, 16, 130
 RECENT_WEEKS = 26
 # The forecast's band is cut off here, so that it cannot flatten the reports.
 HEADROOM = 1.6
-EARLIER_SEASONS, EARLIER_DAYS = 6, 105 * WEEKLY - 1
+EARLIER_SEASONS = 6
 LABEL_HEIGHT = 12
+# The axis of R runs from 1 / limit to the first of these limits that has room for the answer.
+R_LIMITS = (1.25, 1.5, 2, 3, 5)
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,8 @@ class Sketch:
     lines: list[tuple[int, float]]
     levels: list[tuple[int, Level]] = field(default_factory=list)
     seasons: list[Season] = field(default_factory=list)
+    # How many of the last `lines` have their value written on them.
+    labelled: int = 1
 
 
 class GroupRow(NamedTuple):
@@ -80,6 +85,7 @@ class Figures:
 
     recent: dict[SignalSummary, Sketch]
     seasons: tuple[SignalSummary, Sketch] | None
+    r: Sketch | None
     ages: list[GroupRow]
 
 
@@ -90,6 +96,7 @@ def figures_of(summary: DiseaseSummary, seasonal: bool) -> Figures:
     return Figures(
         {each: sketch for each in shown if (sketch := recent_sketch(each))},
         (signal, seasons) if signal and seasons else None,
+        r_sketch(summary),
         group_rows(summary),
     )
 
@@ -154,19 +161,60 @@ def recent_sketch(signal: SignalSummary) -> Sketch | None:
     return Sketch(scale, {name: path for name, path in paths.items() if path}, _lines(scale))
 
 
+def r_sketch(summary: DiseaseSummary) -> Sketch | None:
+    """Half a year of the headline's R with its interval, over each signal's own, on a log axis."""
+    if not (estimate := summary.headline.estimate):
+        return None
+    days, curve = RECENT_WEEKS * WEEKLY, summary.r_series
+    first, offsets = estimate.day - days * DAY, np.arange(0, days + 1, WEEKLY)
+
+    def logs(values: Floats, start: date) -> Floats:
+        return np.log(np.maximum(placed(values, start, first, days + 1)[offsets], 1e-3))
+
+    r, lower, upper = (logs(each, curve.start) for each in (curve.r, curve.lower, curve.upper))
+    reach = np.nanmax(np.abs([*r, *lower[-8:], *upper[-8:]]))
+    limit = next((each for each in R_LIMITS if math.log(each) >= reach), R_LIMITS[-1])
+    scale = Scale(first, days, 2 * math.log(limit))
+    x = scale.x(offsets.astype(float))
+
+    def y(values: Floats) -> Floats:
+        return scale.y(values + math.log(limit))
+
+    curves = (each.newest.r_series for each in summary.weights)
+    own = [logs(each.r, each.start) for each in curves if each is not curve]
+    # Cut off at the edge, a signal would seem to run level there.
+    inside = (np.where(np.abs(each) <= math.log(limit), each, np.nan) for each in own)
+    paths = {
+        "interval": _area(x, y(lower), y(upper)),
+        "earlier": "".join(_curve(x, y(each)) for each in inside),
+        "one": f"M{LEFT} {(TOP + BOTTOM) // 2}H{RIGHT}",
+        "this": _curve(x, y(r)),
+    }
+    lines = [(BOTTOM, round(1 / limit, 2)), ((TOP + BOTTOM) // 2, 1), (TOP, limit)]
+    return Sketch(scale, {name: path for name, path in paths.items() if path}, lines, labelled=3)
+
+
 def seasonal_signal(summary: DiseaseSummary) -> SignalSummary | None:
     """The one that gives the level, or else the first living one with more than a year."""
-    signals = (summary.level_signal, *summary.signals)
-    return next((s for s in signals if s.is_living and len(s.newest.known.counts) > 400), None)
+    signals = (s for s in (summary.level_signal, *summary.signals) if s.is_living)
+    return next((s for s in signals if s.level or len(s.newest.known.counts) > 400), None)
 
 
 def seasons_sketch(signal: SignalSummary, seasonal: bool) -> Sketch | None:
-    """This season over the earlier ones, without those that the pandemic suppressed."""
-    known = signal.newest.known
-    # Without seasons, the level rests on two years, and older waves would flatten those.
-    *past, now = seasons_of(known if seasonal else known.since(known.end - EARLIER_DAYS * DAY))
-    past = [s for s in past if np.isfinite(s.values).sum() > 4 and not (seasonal and s.disrupted)]
-    shown = [*past[-EARLIER_SEASONS:], now]
+    """This season over those that its level rests on. Without a level, over the last ordinary ones.
+
+    The weeks are those that the level measures, so that they can be held against its lines.
+    """
+    activity, basis = signal.newest.activity, signal.newest.scale
+    if not (seasons := seasons_of(activity.graded if activity else signal.newest.known)):
+        return None
+    *past, now = seasons
+    if isinstance(basis, LevelScale):
+        past = [each for each in past if each.start in basis.season_starts]
+    else:
+        # A disease without seasons had its largest waves early, which would flatten the others.
+        past = [each for each in past if not each.disrupted] if seasonal else past[-2:]
+    shown = [*[s for s in past if np.isfinite(s.values).sum() > 4][-EARLIER_SEASONS:], now]
     if len(shown) < 2:
         return None
     scale = Scale(
@@ -230,15 +278,23 @@ def _strokes(x: Floats, start: Floats, end: Floats) -> str:
     return "".join(f"M{at:.1f} {a:.0f}V{b:.1f}" for at, a, b in lines if abs(a - b) > 0.05)
 
 
+def _area(x: Floats, one: Floats, other: Floats) -> str:
+    """Between two lines, wherever both are known."""
+    known = np.flatnonzero(~np.isnan(one + other))
+    outlines = (
+        zip([*x[run], *x[run][::-1]], [*one[run], *other[run][::-1]], strict=True)
+        for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+        if len(run) > 1
+    )
+    return "".join(f"M{' '.join(f'{a:.0f} {b:.0f}' for a, b in each)}z" for each in outlines)
+
+
 def _curve(x: Floats, y: Floats) -> str:
     """A week without a report leaves a gap."""
-    steps, pen_down = [], False
-    for at, height in zip(x.tolist(), y.tolist(), strict=True):
-        if not math.isnan(height):
-            steps.append(
-                f" {at:.0f} {height:.0f}"
-                if pen_down
-                else f"M{at:.0f} {height:.0f}h0L{at:.0f} {height:.0f}"
-            )
-        pen_down = not math.isnan(height)
-    return "".join(steps)
+    known = np.flatnonzero(~np.isnan(y))
+    points = np.column_stack([x[known], y[known]]).round().astype(int)
+    moves = np.diff(points, axis=0, prepend=0).ravel().tolist()
+    lifted = np.diff(known, prepend=-2) > 1
+    # Each piece begins with a step of no length, so that a lone week shows as a dot.
+    steps = "".join(["m%d %dl0 0" if each else " %d %d" for each in lifted.tolist()]) % tuple(moves)
+    return steps.replace("m", "M", 1).replace(" -", "-")

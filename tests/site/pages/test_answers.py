@@ -19,7 +19,7 @@ from site_builder.config.owner import load_config
 from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.level import Level
 from site_builder.model.place import Link, Place
-from site_builder.model.series import Series
+from site_builder.model.series import Series, Signal
 from site_builder.site.pages import downloads, sharing
 from site_builder.site.pages.place_pages import place_files, place_pages
 from site_builder.site.pages.rows import place_rows
@@ -63,6 +63,8 @@ def site():
     late = END - timedelta(weeks=9)
     sources = [
         SourceStatus("live", "A Public Health Agency With A Long Name", "fresh", END, live=True),
+        SourceStatus("other", "Hospitals", "fresh", END, live=True),
+        SourceStatus("copy", "Mirror", "fresh", END, live=True),
         SourceStatus("late", "WHO", "fresh", late, live=True, overdue=True),
     ]
     series = [
@@ -78,11 +80,17 @@ def site():
         waves("AU", source="late", ago=40),
         waves("TH", source="late", ago=9),
         waves("FR"),
+        waves("FR", source="other", last=1.3, signal=Signal("admissions")),
+        waves("FR", source="copy"),
     ]
-    dataset = Dataset({p.code: p for p in PLACES}, {s.key: s for s in sources}, series)
+    return site_of(PLACES, sources, series, END)
+
+
+def site_of(places, sources, series, today):
+    dataset = Dataset({p.code: p for p in places}, {s.key: s for s in sources}, series)
     config = load_config()
     assumed = {key: Assumptions(each.as_disease(key)) for key, each in config.diseases.items()}
-    summaries = analyse(dataset, assumed, END).summaries
+    summaries = analyse(dataset, assumed, today).summaries
     analysis = Analysis(summaries, _by_place(summaries), {}, None, None, None, None)
     return Site(config, dataset, analysis, datetime(2025, 2, 3, tzinfo=UTC))
 
@@ -169,6 +177,48 @@ def test_a_warning_travels_with_the_answer(site, pages, monkeypatch):
     for name in ("index.html", "badge.svg", "influenza.svg", "feed.xml"):
         assert "2 Feb 2025, not current" in text(files, "fr", name)
     assert "2 Feb 2025, not current" in drawn(site, {"fr": (changed, page)}, "fr", monkeypatch)
+
+
+def test_a_page_names_what_went_into_its_answer_and_what_did_not(site, files):
+    page, summary = text(files, "fr"), site.summary("influenza", "FR")
+    assert f"R was {summary.headline.estimate.r:.2f}" in page and len(summary.weights) == 2
+    for each, weight in summary.weights.items():
+        own = f"{each.source.name} Growing R {each.headline.estimate.r:.2f} "
+        assert re.search(rf"{own}[^%]* {weight:.0%}", page)
+    assert "is left out: it repeats the figures of another signal" in page
+
+
+def test_the_headlines_are_the_joint_answer_and_the_signals_their_own(site):
+    summary, found = site.summary("influenza", "FR"), downloads.open_data_files(site)
+    joint, own = (
+        [float(row["r"]) for row in table(found[f"data/{name}.csv"]) if row["region"] == "FR"]
+        for name in ("headlines", "signals")
+    )
+    assert joint == [round(summary.headline.estimate.r, 4)] and joint[0] not in own
+    assert own == [round(each.headline.estimate.r, 4) for each in summary.signals]
+
+
+def test_a_level_states_its_real_basis(site, files):
+    weeks = site.summary("influenza", "US-IL").level_signal.newest.scale.weeks
+    assert f"The level rests on {round(weeks * 12 / 52)} months of reports" in text(files, "us-il")
+
+
+def test_a_holiday_in_the_newest_weeks_is_said():
+    today = date(2024, 12, 29)
+    series = waves("DE", ago=5)
+    christmas = [
+        i
+        for i in range(len(series.counts))
+        if (series.start + timedelta(i)).strftime("%m%d") >= "1225"
+    ]
+    series.counts[christmas] = (series.counts[christmas] * 0.6).round()
+    place = Place("DE", "country", {"en": "Germany"}, holidays="DE")
+    sources = [SourceStatus("live", "RKI", "fresh", today, live=True)]
+    site = site_of([place], sources, [series], today)
+    ((here, page),) = place_pages(site, place_rows(site.places, site.addresses))
+    files = place_files(site.frame, here, page)
+    assert "The newest reports include holidays" in text(files, "de")
+    assert "29 Dec 2024, holidays" in text(files, "de", "badge.svg")
 
 
 def test_an_area_has_a_page_and_its_data_and_nothing_else(files):
