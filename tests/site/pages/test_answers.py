@@ -261,7 +261,7 @@ def test_a_regions_downloads_hold_its_forecasts(site):
 
 def test_an_old_year_keeps_every_report_but_not_every_day(site):
     rows = table(
-        downloads.table_files(site.summary("influenza", "FR"), False)["data/influenza/fr.csv"]
+        downloads.table_files(site.summary("influenza", "US-IL"), False)["data/influenza/us-il.csv"]
     )
     old, new = ([row for row in rows if row["date"].startswith(year)] for year in ("2022", "2024"))
     assert (len(old), len(new)) == (52, 366)
