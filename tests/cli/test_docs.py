@@ -22,6 +22,7 @@ def blocks(page, kind):
 
 @pytest.fixture(autouse=True)
 def in_a_folder_with_the_list(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
     shutil.copy(LINE_LIST, tmp_path)
     monkeypatch.chdir(tmp_path)
 
@@ -42,7 +43,7 @@ def test_the_walk_through_finds_the_simulated_r(capfd):
 
 
 @pytest.mark.parametrize(
-    ("page", "written"), [("walk-through.md", "bericht.html"), ("usage.md", "report.html")]
+    ("page", "written"), [("walk-through.md", "bericht.html"), ("python.md", "report.html")]
 )
 def test_the_python_runs(page, written):
     (block,) = blocks(page, "python")
