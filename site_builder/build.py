@@ -21,6 +21,7 @@ from site_builder.site.pages.assemble import site_files
 from site_builder.site.pages.site import Site
 from site_builder.site.publish import claimed
 from site_builder.site.rebuild import BuildOutcome, Publication, inputs_of
+from site_builder.site.size_limit import SiteFiles
 
 
 @dataclass(frozen=True)
@@ -65,10 +66,16 @@ def build(
             progress.stage("Estimating and forecasting")
             today = origin.as_of or now.date()
             analysis = analyse_site(dataset, config, assumptions, today, pool, archive)
+            for note in analysis.notes:
+                progress.say(f"Note: {note.text}")
             site = Site(config, dataset, analysis, now, origin.as_of)
             progress.stage("Drawing plots and writing pages")
-            files = with_outdated(site_files(site, pool, progress.advance), site, output, archive)
-            outcome = publication.publish(site, files)
+
+            def files() -> SiteFiles:
+                made = site_files(site, pool, progress.advance)
+                return with_outdated(made, site, output, archive)
+
+            outcome = publication.publish(site, files, progress.say)
         if archive:
             append_to_archive(output, archive, now)
         if archive and not config.cases:

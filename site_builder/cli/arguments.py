@@ -34,6 +34,9 @@ def parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
+    _init(
+        command("init", "write a small configuration with example tables, for a site of your own")
+    )
     _build(command("build", "download the counts and build the site"))
     _serve(command("serve", "show the built site on 127.0.0.1"))
     _table(command("read", "show a table as it is understood; writes CSV"))
@@ -44,6 +47,11 @@ def parser() -> argparse.ArgumentParser:
     _backtest(command("backtest", "score the forecasts on a table's past; writes CSV", models))
     _report(command("report", "write one HTML page on a table, to print or mail"))
     return top
+
+
+def _init(command: argparse.ArgumentParser) -> None:
+    words = "default: the current folder; nothing in it is overwritten"
+    command.add_argument("folder", type=Path, nargs="?", default=Path(), metavar="DIR", help=words)
 
 
 def _build(command: argparse.ArgumentParser) -> None:

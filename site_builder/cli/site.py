@@ -1,4 +1,4 @@
-"""`build` and `serve`."""
+"""`init`, `build` and `serve`."""
 
 import os
 import shlex
@@ -16,10 +16,18 @@ from site_builder.cli.server import site_server
 from site_builder.cli.table_flags import table_options
 from site_builder.config.owner import Config, load_config, web_address
 from site_builder.config.sections import unknown
+from site_builder.ingest.example.starter import write_starter
 from site_builder.ingest.gather import DataChoice
 from site_builder.methods.forecast.registry import MODELS
 from site_builder.model.clock import now
 from site_builder.model.errors import MonitorError
+
+
+def init(given: Namespace) -> None:
+    for path in write_starter(given.folder, now().date()):
+        print(f"Wrote {path}", file=sys.stderr)
+    go_there = "" if given.folder == Path() else f"cd {shlex.quote(str(given.folder))} && "
+    print(f"Its tables are simulated. Next: {go_there}rt-monitor build", file=sys.stderr)
 
 
 def build(given: Namespace) -> None:

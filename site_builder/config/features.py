@@ -58,6 +58,7 @@ class OldAddress(BaseModel):
 
 class Features(BaseModel):
     district_id: re.Pattern[str]
+    district_outlines: dict[str, str]
     folders: dict[str, str]
     areas: dict[str, Area]
     studies: StudyFocus

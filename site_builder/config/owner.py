@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, ValidationError, model_validator
 
 from site_builder.config import PACKAGE
 from site_builder.config.diseases import built_in_diseases, key_of_disease
@@ -17,6 +17,7 @@ from site_builder.config.language import available_languages
 from site_builder.config.sections import (
     DiseaseSection,
     LanguageCode,
+    MapSection,
     PlaceCode,
     PlaceSection,
     SafeName,
@@ -34,6 +35,7 @@ BUILT_IN = PACKAGE / "config"
 SITE_FOLDERS = """compare countries data districts estimates explorer guide imprint limits
     maps method methods place region sensitivity sources track-record validation"""
 DEFAULT_FILE = Path("rt-monitor.toml")
+LOGO_FORMATS = (".svg", ".png", ".jpg", ".jpeg", ".webp")
 
 Sections = Mapping[str, SourceSection]
 
@@ -82,18 +84,32 @@ class Config(Section):
     interventions: list[OwnIntervention] = []
     populations: dict[str, Annotated[int, Field(gt=0)]] = {}
     imprint: Imprint | None = None
+    logo: Path | None = None
+    map: MapSection | None = None
+    public_sources: bool = True
+    simulated: bool = False
+    # In MB. It is what GitHub Pages allows.
+    size_limit: float = Field(default=1000, gt=0)
+    _given: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _names_known_diseases(self) -> Self:
         folders = {*SITE_FOLDERS.split(), *FEATURES.folders.values()}
         if taken := sorted(self.diseases.keys() & folders):
             raise ValueError(f"diseases: {taken[0]!r} is the name of a page; choose another key")
+        if self.logo and self.logo.suffix.lower() not in LOGO_FORMATS:
+            raise ValueError(f"logo: the name must end in one of {', '.join(LOGO_FORMATS)}")
         if OWN_SOURCE in self.sources:
             raise ValueError(f"sources: {OWN_SOURCE!r} stands for --cases; choose another key")
         for name in (self.disease, *(each.disease for each in self.interventions)):
             if name is not None and name not in self.diseases:
                 raise ValueError(unknown("disease", name, list(self.diseases)))
         return self
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The keys of the owner's own file."""
+        return self._given
 
     @property
     def lead_disease(self) -> str:
@@ -106,7 +122,7 @@ def load_config(path: Path | None = None, disease: str | None = None) -> Config:
     if path is None and not DEFAULT_FILE.exists():
         return _about(built_in_config(), disease, {})
     path = path or DEFAULT_FILE
-    given = read_layer(path)
+    given = _with_paths_from(path.parent, read_layer(path))
     try:
         config = _resolved(given)
     except ValidationError as error:
@@ -114,10 +130,25 @@ def load_config(path: Path | None = None, disease: str | None = None) -> Config:
     except MonitorError as error:
         raise MonitorError(f"{path}: {error}") from None
     config = _about(config, disease, given)
-    cases = config.cases and path.parent / config.cases
-    return config.model_copy(
-        update={"cases": cases, "languages": list(dict.fromkeys(config.languages))}
-    )
+    config = config.model_copy(update={"languages": list(dict.fromkeys(config.languages))})
+    config._given = given
+    return config
+
+
+def _with_paths_from(folder: Path, given: dict[str, Any]) -> dict[str, Any]:
+    """A file is named relative to the configuration. What has a wrong type is reported later."""
+
+    def tables(found: Any) -> list[dict[str, Any]]:
+        listed = found.values() if isinstance(found, dict) else found if type(found) is list else ()
+        return [each for each in listed if isinstance(each, dict)]
+
+    sources = tables(given.get("sources"))
+    parts = [part for each in sources for part in tables(each.get("parts"))]
+    named = [(each, "path") for each in (*tables([given.get("map")]), *sources, *parts)]
+    for table, key in [(given, "cases"), (given, "logo"), *named]:
+        if isinstance(table.get(key), str):
+            table[key] = folder / table[key]
+    return given
 
 
 @functools.cache
@@ -140,7 +171,8 @@ def _resolved(given: dict[str, Any]) -> Config:
         key: disease.sources if "sources" in disease.model_fields_set else None
         for key, disease in config.diseases.items()
     }
-    lists = sources_by_disease(stated, config.sources)
+    own = config.sources.keys() - built_in["sources"].keys()
+    lists = sources_by_disease(stated, config.sources, None if config.public_sources else own)
     check_sources(lists, config.sources)
     tables, public = given.get("diseases", {}), _public_diseases(built_in)
     published = {key for source in config.sources.values() for key in source.diseases}
@@ -152,6 +184,10 @@ def _resolved(given: dict[str, Any]) -> Config:
     # A further disease without sources can only be meant for the owner's own table.
     further = (key for key in tables if key not in public and not lists[key])
     lead = config.disease or next(further, None)
+    if not (lead or config.public_sources or config.cases):
+        lead = next(
+            (name for key in given.get("sources", ()) for name in lists if key in lists[name]), None
+        )
     return config.model_copy(update={"diseases": diseases, "disease": lead})
 
 
@@ -221,13 +257,13 @@ def _still_true(kind: str, known: dict[str, Any], changes: dict[str, Any]) -> di
 
 
 def sources_by_disease(
-    stated: Mapping[str, list[str] | None], sources: Sections
+    stated: Mapping[str, list[str] | None], sources: Sections, only: Collection[str] | None = None
 ) -> dict[str, list[str]]:
-    """A disease without a stated list gets every source that names it."""
+    """A disease without a stated list gets every source that names it, or `only` some of them."""
     _check_references(stated, sources)
     companions = {key for source in sources.values() for key in source.companions}
     ordered = sorted(sources, key=lambda key: _rank(key, sources))
-    joining = [key for key in ordered if key not in companions]
+    joining = [key for key in ordered if key not in companions and (only is None or key in only)]
     lists = {
         disease: [key for key in joining if disease in sources[key].diseases]
         if keys is None
@@ -308,7 +344,7 @@ def _check_file_names(keys: list[str], sources: Sections) -> None:
     """Some file systems do not tell upper from lower case."""
     taken: dict[str, tuple[str, str | None, str]] = {}
     for key in keys:
-        for part in sources[key].roles.values():
+        for part in (each for each in sources[key].roles.values() if not each.path):
             name = part.file_name
             other, *file = taken.setdefault(name.casefold(), (key, part.url, name))
             if file != [part.url, name]:

@@ -2,6 +2,7 @@
 
 import datetime
 import difflib
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -108,3 +109,19 @@ class PlaceSection(Section):
     holidays: PlaceCode | None = None
     agency: Agency | None = None
     interventions: list[Measure] = []
+
+
+class MapSection(Section):
+    """`id`, `name`, `parent` and `population` name properties of the GeoJSON file's features.
+
+    `whole` is the name or the code of the place that all features make up.
+    """
+
+    path: Path
+    id: str = "id"
+    name: Text | None = None
+    parent: str | None = None
+    population: str | None = None
+    whole: Text | None = None
+    holidays: PlaceCode | None = None
+    credit: Text | None = None

@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import unquote, urlsplit
 
@@ -26,7 +27,9 @@ _RESERVED_NAME = r"manifest\.json|revisions|withdrawn|(con|prn|aux|nul|com\d|lpt
 
 def _web_address(url: str) -> str:
     if urlsplit(url).scheme not in ("http", "https") or not urlsplit(url).hostname:
-        raise ValueError(f"{url!r} is no address such as https://example.org/cases.csv")
+        raise ValueError(
+            f"{url!r} is no address such as https://example.org/cases.csv; for a file, give path"
+        )
     return url
 
 
@@ -55,6 +58,7 @@ class Part(Section):
     """Some rows of one file, and what they measure."""
 
     url: Address | None = None
+    path: Path | None = None
     file: str | None = None
     closed: bool = False
     sha256: str = ""
@@ -110,6 +114,8 @@ class Part(Section):
 
     @property
     def file_name(self) -> str:
+        if self.path:
+            return self.path.name
         return self.file or unquote(urlsplit(self.url or "").path.rpartition("/")[2])
 
     @property
@@ -129,10 +135,11 @@ class Part(Section):
         return Signal(self.signal, self.rates, unit, self.delay, basis, self.whole, given_tests)
 
     def check(self, has_reader: bool) -> None:
-        if not self.url:
-            raise ValueError("url is missing")
+        if not (self.url or self.path):
+            raise ValueError("url is missing; or give path, for a file of your own")
         name = self.file_name
-        if not re.fullmatch(_FILE_NAME, name) or re.fullmatch(_RESERVED_NAME, name, re.I):
+        is_fit = re.fullmatch(_FILE_NAME, name) and not re.fullmatch(_RESERVED_NAME, name, re.I)
+        if not (is_fit or self.path):
             raise ValueError(f'{name!r} cannot name its copy; give one such as file = "cases.csv"')
         if (key := self._has(("unit", "whole"))) and not self.rates:
             raise ValueError(f"only rates have a {key}; add rates = true")
@@ -230,6 +237,8 @@ class SourceSection(Part):
         shared: dict[str, Any] = {name: getattr(self, name) for name in Part.model_fields}
         own = {name: getattr(part, name) for name in part.model_fields_set}
         keys = shared | own | {"where": self.where | part.where}
+        if part.url and not part.path:
+            keys["path"] = None
         return part.model_copy(
             update=keys | {"rates": keys["rates"] or keys["signal"] == "wastewater"}
         )

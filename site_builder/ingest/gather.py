@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
+from site_builder.config.idle_keys import idle_keys
 from site_builder.config.owner import Config
 from site_builder.config.sections import unknown
 from site_builder.ingest import as_of
 from site_builder.ingest.download.cache import Runner, run_now
 from site_builder.ingest.example.world import example_dataset
 from site_builder.ingest.sources.own import own_dataset
-from site_builder.ingest.sources.public import load_public
+from site_builder.ingest.sources.public import NOTHING_OF_USE, load_public
 from site_builder.ingest.tables import TableOptions
 from site_builder.ingest.vetting import without_absurd
 from site_builder.methods.screening.plausibility import held_back_note
@@ -52,14 +53,20 @@ def gather(
     `revise` gets the public sources' data before any look back, and may add their revisions.
     `run` reads the files, and may remember what it read.
     """
+    if config.logo and not config.logo.is_file():
+        raise MonitorError(f"logo: there is no file {config.logo}")
     if origin.example:
         dataset = example_dataset(today)
     elif config.cases:
         dataset, config = _own(config.cases, config, origin, today, progress)
     else:
         dataset = _public(config, origin, output, today, progress, run)
-        dataset = dataset if dataset.simulated else revise(dataset)
+        dataset = dataset if dataset.simulated or config.simulated else revise(dataset)
     dataset = as_configured(dataset, config)
+    dataset.notices += idle_keys(config, dataset.simulated, dataset.sources, dataset.places)
+    if not config.cases and origin.table_options != TableOptions():
+        dataset.notices.append("the flags that describe a table have no effect without --cases")
+    dataset.simulated |= config.simulated
     dataset.notices += _stray_interventions(config, dataset)
     if origin.as_of:
         dataset = as_of.until(dataset, origin.as_of)
@@ -77,7 +84,7 @@ def _own(
     table: Path, config: Config, origin: DataChoice, today: date, progress: Progress
 ) -> tuple[Dataset, Config]:
     key, options = config.lead_disease, origin.table_options
-    dataset = own_dataset(table, options, config.populations, key, today, progress.say)
+    dataset = own_dataset(table, options, config, today, progress.say)
     disease = config.diseases[key].model_copy(update={"sources": [OWN_SOURCE]})
     return dataset, config.model_copy(update={"diseases": {key: disease}})
 
@@ -133,7 +140,11 @@ def _public(
     )
     if any(series.source in keys for series in dataset.series):
         return dataset
-    problem = dataset.sources[keys[0]].problem
+    statuses = [dataset.sources[key] for key in dict.fromkeys(keys)]
+    if read := [each.key for each in statuses if each.problem == NOTHING_OF_USE]:
+        causes = [each for each in dataset.notices if each.startswith(f"{read[0]}: ")]
+        raise MonitorError("; ".join([f"sources.{read[0]}: {NOTHING_OF_USE}", *causes]))
+    problem = statuses[0].problem
     if origin.strict or _is_real_site(output):
         raise MonitorError(
             f"no usable copy of any source ({problem}), so {output} is untouched. Try again later"
@@ -171,7 +182,8 @@ def as_configured(dataset: Dataset, config: Config) -> Dataset:
         for key in users.get(each.source, ())
         if key == each.disease or key not in declared.get(each.source, [key])
     ]
-    sources = {key: status for key, status in dataset.sources.items() if key in users}
+    # The example has every source, and a download only those that are needed.
+    sources = {k: s for k, s in dataset.sources.items() if k in users or not dataset.simulated}
     deaths = [each for each in dataset.deaths if each.source in users]
     return replace(dataset, series=series, sources=sources, deaths=deaths)
 

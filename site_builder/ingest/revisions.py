@@ -237,7 +237,9 @@ def _with_history(
 
     def extended(series: Series) -> Series:
         key, section = _key_of(series), sources.get(series.source)
-        if not dataset.sources[series.source].live or not len(series.counts):
+        status = dataset.sources[series.source]
+        # What owners take out of their own files is meant to go.
+        if not status.live or status.state == "own" or not len(series.counts):
             return series
         if key in vintages.written:
             earlier, tests = vintages.settled(key), vintages.settled(key.of_tests)
@@ -300,7 +302,7 @@ def _datable(changes: DatedReports, series: Series, today: date) -> DatedReports
 
 def _is_older_copy(changes: DatedReports, series: Series, dataset: Dataset) -> bool:
     """An old cache with the publisher out of reach is no release that withdraws the newest data."""
-    fresh = dataset.sources[series.source].state == "fresh"
+    fresh = dataset.sources[series.source].state in ("fresh", "own")
     return not fresh and bool((changes.dates > np.datetime64(series.end)).any())
 
 

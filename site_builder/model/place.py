@@ -32,3 +32,5 @@ class Place:
     agency: Link | None = None
     # The names of the counties that an area is made of.
     includes: tuple[str, ...] = ()
+    # It is on the owner's map, and so has all the pages that a state has.
+    is_mapped: bool = False

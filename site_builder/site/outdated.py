@@ -2,12 +2,11 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
-from site_builder.analysis.job_cache import Content
 from site_builder.config.language import available_languages
 from site_builder.site.archive import UNREADABLE, last_site, past_builds, regions_led_by
 from site_builder.site.pages import addresses
@@ -15,14 +14,13 @@ from site_builder.site.pages.render import Renderer, renderers_of
 from site_builder.site.pages.site import Site
 from site_builder.site.pages.stand_ins import stand_in_files, stand_in_picture
 from site_builder.site.publish import files_written
+from site_builder.site.size_limit import SiteFiles
 
 # Lists the files that a site has only for the sake of their addresses.
 OUTDATED_LIST = ".rt-monitor-kept"
 # What a search engine or the preview of a link would repeat without the warning.
 SUMMARIES = re.compile(rb'<meta (name="(description|robots|twitter:\w+)"|property="og:)[^>]*>\n?')
 MAIN = re.compile(rb"<main[^>]*>")
-
-SiteFiles = Iterable[tuple[str, Content]]
 
 
 def with_outdated(files: SiteFiles, site: Site, output: Path, archive: Path | None) -> SiteFiles:

@@ -1,6 +1,6 @@
 """A second build from the same inputs on the same day, which has only the time to change."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -19,6 +19,7 @@ from site_builder.model.dataset import STATUS_FILE, Dataset
 from site_builder.site.pages.downloads import PACKAGE_FILE
 from site_builder.site.pages.site import Site
 from site_builder.site.publish import publish
+from site_builder.site.size_limit import SiteFiles, TooLargeError, within_limit, without
 
 # All other files carry at most the day.
 WITH_THE_TIME = (STATUS_FILE, PACKAGE_FILE)
@@ -60,11 +61,19 @@ class Publication:
         except _AnotherSiteError:
             return None
 
-    def publish(self, site: Site, files: Iterable[tuple[str, Content]]) -> BuildOutcome:
-        regions = len(list(site.summaries()))
-        return self._publish(files, BuildOutcome(regions, site.newest_data, site.simulated))
+    def publish(
+        self, site: Site, files: Callable[[], SiteFiles], say: Callable[[str], None]
+    ) -> BuildOutcome:
+        """Its size is known only at the end, so a site that is too large is written twice."""
+        outcome = BuildOutcome(len(list(site.summaries())), site.newest_data, site.simulated)
+        try:
+            return self._publish(within_limit(files(), site.config.size_limit), outcome)
+        except TooLargeError as excess:
+            say(f"Warning: {excess.notice}")
+            site.dataset.notices.insert(0, excess.notice)
+            return self._publish(without(files(), excess.left_out, site.frame), outcome)
 
-    def _publish(self, files: Iterable[tuple[str, Content]], outcome: BuildOutcome) -> BuildOutcome:
+    def _publish(self, files: SiteFiles, outcome: BuildOutcome) -> BuildOutcome:
         record = _BuiltSite(self._now, outcome, {})
 
         def noted() -> Iterator[tuple[str, Content]]:
@@ -90,7 +99,8 @@ def inputs_of(
     entries = archive.glob(f"{BUILDS}/{FORECASTS}") if archive else ()
     sizes = {path.parent.name: path.stat().st_size for path in entries}
     earlier = sorted(each for each in sizes.items() if each[0] < today.isoformat())
-    return fingerprint_of(program_fingerprint(), config, dataset, today, as_of, earlier)
+    logo = config.logo and config.logo.read_bytes()
+    return fingerprint_of(program_fingerprint(), config, logo, dataset, today, as_of, earlier)
 
 
 def _give_up() -> bytes:

@@ -85,6 +85,8 @@ class Cache:
                 shutil.rmtree(self.staging, ignore_errors=True)
 
     def read(self, file: RemoteFile) -> Copy:
+        if path := file.declared.path:
+            return self._own(file, path)
         try:
             return self._copy(file, self.folder / file.name)
         except FileNotFoundError:
@@ -109,6 +111,13 @@ class Cache:
         move_into(self.folder, staged)
         self.entries[staged.name] = entry
         write_manifest(self.entries, self.folder, self.staging)
+
+    def note_seen(self, file: RemoteFile, seen: date) -> None:
+        """Of an owner's file, whose own date a checkout would set to today every night."""
+        entry = Entry(digest(file.declared.path or Path()), seen=seen)
+        if self.entries.get(_own_name(file)) != entry:
+            self.entries[_own_name(file)] = entry
+            write_manifest(self.entries, self.folder, self.staging)
 
     def refused(self, file: RemoteFile) -> list[Copy]:
         """The releases that were refused since the last good one and agree, oldest first."""
@@ -136,6 +145,20 @@ class Cache:
     def _refused_paths(self, file: RemoteFile) -> list[Path]:
         folders = sorted(self.folder.glob(f"{REFUSED}/{'[0-9]' * 6}_*"))
         return [each / file.name for each in folders if (each / file.name).is_file()]
+
+    def _own(self, file: RemoteFile, path: Path) -> Copy:
+        """It is read where it lies and believed as it is. A fault in it is the owner's to mend."""
+        try:
+            local, entry = LocalFile(file, path, digest(path)), self.entries.get(_own_name(file))
+            whole = self.content(local)
+            known = entry.seen if entry and entry.sha256 == local.sha256 else None
+            seen = known or self._latest_possible_day(whole, path)
+            content, notices = without_future(file, whole, seen)
+        except OSError as error:
+            raise MonitorError(f"sources.{file.source}.path: {path}: {error.strerror}") from None
+        except MonitorError as error:
+            raise MonitorError(f"sources.{file.source}: {error}") from None
+        return Copy(content, seen, notices=tuple(notices))
 
     def _copy(self, file: RemoteFile, path: Path) -> Copy:
         local, entry = LocalFile(file, path, digest(path)), self.entries.get(file.name)
@@ -241,6 +264,11 @@ def write_withdrawn(file: RemoteFile, withdrawn: Withdrawn, cache: Path, staging
     (staging / _withdrawn_name(file)).write_text(json.dumps(stored, sort_keys=True), "utf-8")
     (cache / WITHDRAWN).mkdir(exist_ok=True)
     move_into(cache / WITHDRAWN, staging / _withdrawn_name(file))
+
+
+def _own_name(file: RemoteFile) -> str:
+    """No downloaded file has a slash in its name."""
+    return f"{file.source}/{next(iter(file.parts))}"
 
 
 def _withdrawn_name(file: RemoteFile) -> str:

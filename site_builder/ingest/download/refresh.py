@@ -57,7 +57,8 @@ def refresh_all(
         except OSError as error:
             cause = "another build holds it" if isinstance(error, Timeout) else error.strerror
             return _each(files, lambda file: _unrefreshed(file, cache.read(file), cause), announce)
-        downloader = stack.enter_context(closing(Downloader(address(one, mirror) for one in files)))
+        urls = (address(one, mirror) for one in files if not one.declared.path)
+        downloader = stack.enter_context(closing(Downloader(urls)))
         return _each(files, Refresher(cache, downloader, mirror, accept, place).refresh, announce)
 
 
@@ -77,6 +78,10 @@ class Refresher:
 
     def refresh(self, file: RemoteFile) -> Copy:
         cached = self.cache.read(file)
+        if file.declared.path:
+            with suppress(OSError):
+                self.cache.note_seen(file, cached.seen)
+            return cached
         last_good = None if cached.altered or cached.content is None else cached
         staged = self.cache.staging / file.name
         try:
@@ -188,7 +193,7 @@ def _require_web_address(mirror: str | None) -> None:
 
 
 def _unrefreshed(file: RemoteFile, copy: Copy, cause: str | None) -> Copy:
-    if file.declared.closed and copy.content is not None:
+    if file.declared.path or (file.declared.closed and copy.content is not None):
         return copy
     problem = f"{file.name}: the cache cannot be written ({cause})"
     return replace(copy, problem=problem, fault="not-stored")

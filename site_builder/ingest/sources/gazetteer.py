@@ -30,10 +30,15 @@ class Gazetteer:
     def __init__(self, declared: Mapping[str, PlaceSection]) -> None:
         self._declared = declared
         self._spellings: dict[str, dict[str, str]] = {}
+        self._own: dict[str, Place] = {}
+        self._own_spellings: dict[str, str] = {}
+        self._states = functools.cache(self.states)
         self._state, self._area = functools.cache(self.place), functools.cache(self._area_of)
 
     def place(self, code: str, population: int | None = None, name: str = "") -> Place:
         """`name`, or else the code, names a place that is neither declared nor in the CLDR."""
+        if found := self._own.get(code) or self._district(code):
+            return found
         if code == WORLD:
             # The CLDR writes "world" as it would stand inside a sentence.
             names = {key: one[0].upper() + one[1:] for key, one in _names(_CLDR_WORLD).items()}
@@ -55,6 +60,13 @@ class Gazetteer:
             own.holidays or code,
             self._agency(code),
         )
+
+    def include(self, places: Mapping[str, Place], spellings: Mapping[str, str]) -> None:
+        """The places of the owner's map, and their codes by all that a table may call them."""
+        self._own, self._own_spellings = dict(places), dict(spellings)
+
+    def on_own_map(self, text: str) -> Place | None:
+        return self._own.get(self._own_spellings.get(folded(text), ""))
 
     def declared(self, code: str) -> Place | None:
         return self.place(code) if code in self._declared or code in _areas() else None
@@ -78,7 +90,11 @@ class Gazetteer:
         if within not in self._spellings:
             listed = self._in_world() if within == WORLD else self._in_country(within)
             self._spellings[within] = {folded(name): code for name, code in reversed([*listed])}
-        return self._spellings[within].get(folded(text))
+        found = self._spellings[within].get(folded(text))
+        if found or within not in FEATURES.district_outlines:
+            return found
+        # A spreadsheet drops the zero of 09162.
+        return next((code for code in (text, f"0{text}") if self._district(code)), None)
 
     def enter(self, dataset: Dataset, place: Place) -> None:
         """Adds it and those that it lies in. One that is there only gains a population."""
@@ -86,6 +102,14 @@ class Gazetteer:
         dataset.places[place.code] = replace(known, population=known.population or place.population)
         if place.parent and place.parent not in dataset.places:
             self.enter(dataset, self.place(place.parent))
+
+    def _district(self, code: str) -> Place | None:
+        """It is known by the form of its id, and named once its outline is there."""
+        if parts := FEATURES.district_id.fullmatch(code):
+            for country in FEATURES.district_outlines:
+                if state := self._states(country).get(parts[1]):
+                    return part_of(state, code, "district", {SOURCE_LANGUAGE: code})
+        return None
 
     def _area_of(self, code: str) -> Place:
         row = _areas()[code]
@@ -216,6 +240,11 @@ def places_of(regions: list[str], part: Part, gazetteer: Gazetteer, source: str)
 def _found(regions: list[str], part: Part, gazetteer: Gazetteer, source: str) -> Placed:
     if part.regions:
         return _as_listed(regions, part, gazetteer)
+    mapped = {name: place for name in regions if (place := gazetteer.on_own_map(name))}
+    if mapped and not part.within:
+        others = sorted(set(regions) - mapped.keys())
+        notices = [f"these regions are not on your map: {listed(others)}"] if others else []
+        return mapped | _as_own(others, False, source)[0], notices
     if regions == [ONLY_REGION]:
         whole = gazetteer.place(part.within) if part.within else None
         return {ONLY_REGION: whole or Place(ONLY_REGION, "own", unnamed_region())}, []
@@ -237,7 +266,7 @@ def _as_listed(regions: list[str], part: Part, gazetteer: Gazetteer) -> Placed:
     places = {
         written[folded(name)]: gazetteer.place(code, name=name)
         if is_place_code(code)
-        else Place(code, "own", {SOURCE_LANGUAGE: code})
+        else gazetteer.on_own_map(code) or Place(code, "own", {SOURCE_LANGUAGE: code})
         for name, code in part.regions.items()
         if folded(name) in written
     }

@@ -1,31 +1,45 @@
 """The owner's table as a site's only source."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from site_builder.ingest.sources.gazetteer import unnamed_region
+from site_builder.config.owner import Config
+from site_builder.ingest.sources.gazetteer import Gazetteer, unnamed_region
+from site_builder.ingest.sources.own_places import add_own_places, own_map
 from site_builder.ingest.tables import ONLY_REGION, TableOptions, understand_file
+from site_builder.ingest.tables.faults import listed
 from site_builder.model.dataset import Dataset
+from site_builder.model.errors import MonitorError
 
 
 def own_dataset(
-    path: Path,
-    options: TableOptions,
-    populations: Mapping[str, int],
-    disease: str,
-    today: date,
-    say: Callable[[str], None],
+    path: Path, options: TableOptions, config: Config, today: date, say: Callable[[str], None]
 ) -> Dataset:
-    reading = understand_file(path, options, today)
+    reading, gazetteer = understand_file(path, options, today), Gazetteer(config.places)
     say(reading.facts.summary())
-    dataset = Dataset.of_table([replace(one, disease=disease) for one in reading.series], path.name)
-    for code, place in dataset.places.items():
-        names = unnamed_region() if code == ONLY_REGION else place.names
-        people = populations.get(code, place.population)
-        dataset.places[code] = replace(place, names=names, population=people)
-    strays = [name for name in populations if name not in dataset.places]
+    mapped = own_map(config, gazetteer)
+    places = {one.region: gazetteer.on_own_map(one.region) for one in reading.series}
+    codes = {name: place.code if place else name for name, place in places.items()}
+    uses = Counter(codes.values())
+    if twice := [name for name, code in codes.items() if uses[code] > 1]:
+        raise MonitorError(f"{path.name}: {listed(twice)} are one place on your map; use one name")
+    series = [
+        replace(one, region=codes[one.region], disease=config.lead_disease)
+        for one in reading.series
+    ]
+    dataset = Dataset.of_table(series, path.name)
     dataset.notices += reading.facts.note_lines()
-    dataset.notices += [f"populations: {path.name} has no region {name!r}" for name in strays]
+    for name, place in places.items():
+        plain = dataset.places.pop(codes[name])
+        named = replace(plain, names=unnamed_region()) if name == ONLY_REGION else plain
+        gazetteer.enter(
+            dataset,
+            replace(place or named, population=plain.population or (place and place.population)),
+        )
+    if config.map and (others := sorted(name for name, place in places.items() if not place)):
+        dataset.notices.append(f"{path.name}: these regions are not on your map: {listed(others)}")
+    add_own_places(dataset, mapped, config, gazetteer)
     return dataset

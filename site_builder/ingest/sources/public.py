@@ -6,6 +6,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from site_builder.config.features import FEATURES
 from site_builder.config.language import SOURCE_LANGUAGE, Language
 from site_builder.config.owner import (
     Config,
@@ -18,13 +19,27 @@ from site_builder.config.sections import unknown
 from site_builder.config.source_section import Part, SourceSection
 from site_builder.ingest.download.cache import Cache, Runner, run_now
 from site_builder.ingest.download.refresh import read_all, refresh_all
-from site_builder.ingest.sources import declared, flunet, jhu, nssp, outlines, oxford, rki, seasons
+from site_builder.ingest.sources import (
+    declared,
+    flunet,
+    jhu,
+    nssp,
+    outlines,
+    own_places,
+    oxford,
+    rki,
+    seasons,
+)
 from site_builder.ingest.sources.gazetteer import Gazetteer, places_of
 from site_builder.ingest.sources.publisher import Copy, Delivery, FileContent, Parts, RemoteFile
 from site_builder.model.dataset import Dataset, SourceState, SourceStatus
 from site_builder.model.errors import MonitorError
 from site_builder.model.place import Place
 from site_builder.model.series import Series
+
+NOTHING_OF_USE = "its files hold nothing of use"
+# By source, and then by role.
+Files = dict[str, dict[str, RemoteFile]]
 
 
 @dataclass(frozen=True)
@@ -67,7 +82,7 @@ def files_by_role(key: str, section: SourceSection) -> dict[str, RemoteFile]:
     """Parts that stand in one file share it, so that it is fetched and read once."""
     by_name: dict[str, dict[str, Part]] = {}
     for role, part in section.roles.items():
-        by_name.setdefault(part.file_name, {})[role] = part
+        by_name.setdefault(str(part.path or part.file_name), {})[role] = part
     files = [RemoteFile(key, parts, reader_of(key, section).read) for parts in by_name.values()]
     return {role: file for file in files for role in file.parts}
 
@@ -94,14 +109,23 @@ def load_public(
     sections = {key: seasons.up_to(each, today) for key, each in config.sources.items()}
     config = config.model_copy(update={"sources": sections})
     require_known(accept, config.sources)
-    files = _files(with_companions(keys, config.sources), config)
-    wanted = list(dict.fromkeys(file for own in files.values() for file in own.values()))
     store, gazetteer = Cache(cache, today, run), Gazetteer(config.places)
-    if offline:
-        copies = read_all(wanted, store, on_progress)
-    else:
-        place = partial(_place_codes, config=config, gazetteer=gazetteer)
-        copies = refresh_all(wanted, store, mirror, frozenset(accept), place, on_progress)
+    mapped = own_places.own_map(config, gazetteer)
+    place = partial(_place_codes, config=config, gazetteer=gazetteer)
+
+    def fetched(files: Files) -> dict[RemoteFile, Copy]:
+        wanted = list(dict.fromkeys(file for own in files.values() for file in own.values()))
+        if offline:
+            return read_all(wanted, store, on_progress)
+        return refresh_all(wanted, store, mirror, frozenset(accept), place, on_progress)
+
+    copies = fetched(files := _files(with_companions(keys, config.sources), config))
+    drawing = _district_outlines(copies, config, gazetteer)
+    if more := _files(
+        [key for key in drawing - files.keys() if config.sources[key].enabled], config
+    ):
+        files, copies = files | more, copies | fetched(more)
+    districts = None
     dataset = Dataset()
     for key, own in files.items():
         by_role = {role: copies[file] for role, file in own.items()}
@@ -112,6 +136,9 @@ def load_public(
         dataset.notices += [f"{key}: {notice}" for notice in read]
         dataset.notices += _revisions(delivery, dataset.places)
         dataset.superseded += _superseded(delivery)
+        districts = delivery if key in drawing else districts
+    parts = rki.name_districts(dataset, districts) if drawing else {}
+    own_places.add_own_places(dataset, mapped, config, gazetteer, parts)
     _link_sources(dataset, config)
     _add_measures(dataset, gazetteer)
     outlines.add_shipped_maps(dataset, gazetteer)
@@ -119,7 +146,22 @@ def load_public(
     return dataset
 
 
-def _files(keys: list[str], config: Config) -> dict[str, dict[str, RemoteFile]]:
+def _district_outlines(
+    copies: Mapping[RemoteFile, Copy], config: Config, gazetteer: Gazetteer
+) -> set[str]:
+    """The keys of the sources that name and draw the districts of a declared table."""
+    return {
+        FEATURES.district_outlines[part.within]
+        for file, copy in copies.items()
+        if copy.content and not config.sources[file.source].reader
+        for role, grid in copy.content.grids.items()
+        if (part := file.parts[role]).within in FEATURES.district_outlines
+        for place in places_of(grid.keys, part, gazetteer, file.source)[0].values()
+        if part.within and place.kind == "district"
+    }
+
+
+def _files(keys: list[str], config: Config) -> Files:
     """Each source's files by role, the borrowed ones too."""
     lenders = {lender for key in keys for lender in config.sources[key].borrows.values()}
     own = {key: files_by_role(key, config.sources[key]) for key in {*keys, *lenders}}
@@ -154,8 +196,10 @@ def _status(delivery: Delivery, last_date: date | None, offline: bool) -> Source
     fault = next((copy.fault for copy in own if copy.fault), None)
     state: SourceState
     if all(copy.content is None for copy in own) or (delivery.grids and last_date is None):
-        state, problem = "missing", problem or "its files hold nothing of use"
+        state, problem = "missing", problem or NOTHING_OF_USE
         fault = fault or "unreadable"
+    elif all(part.path for part in delivery.section.roles.values()):
+        state = "own"
     elif problem and not offline:
         state = "stale"
     elif source.rhythm:

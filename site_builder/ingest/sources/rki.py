@@ -129,6 +129,19 @@ def _add_sum(
     dataset.series.append(delivery.labelled(grid.series(counts), role, place.code))
 
 
+def name_districts(dataset: Dataset, features: Delivery | None) -> dict[str, list[str]]:
+    """For other sources' districts. Returns the parts of each state, and of the country."""
+    known, states = _listed(features) if features else {}, built_in_places().states(_COUNTRY)
+    for code, place in dataset.places.items():
+        if place.kind == "district":
+            dataset.places[code] = replace(place, names=_names(code, states[code[:2]], known))
+    parts = {
+        state.code: [code for code in known if code[:2] == number and code != _EISENACH]
+        for number, state in states.items()
+    }
+    return parts | {_COUNTRY: list(parts)} if known else {}
+
+
 def _listed(delivery: Delivery) -> Listed:
     features: Mapping[str, outlines.Feature] = delivery.extra(outlines.ROLE) or {}
     return {

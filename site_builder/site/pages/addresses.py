@@ -1,6 +1,7 @@
 """Where things are in the site. Pages are relative to a language's folder, files to the root."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 from site_builder.analysis.signals import SignalSummary
@@ -51,7 +52,7 @@ class Addresses:
 
 
 def has_place_page(place: Place) -> bool:
-    return place.kind in ("country", "state") or is_local(place)
+    return place.kind in ("country", "state") or is_local(place) or place.is_mapped
 
 
 def is_local(place: Place) -> bool:
@@ -129,6 +130,10 @@ def map_file(disease: str, kind: str, country: str | None) -> str:
 
 def ilmenau_file(name: str) -> str:
     return f"data/estimates/{name}_R.csv"
+
+
+def logo_file(logo: Path) -> str:
+    return f"static/logo{logo.suffix.lower()}"
 
 
 def chart_file(name: str, language: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 
 from site_builder.analysis.job_cache import Content
 from site_builder.analysis.jobs import JobPool
@@ -61,7 +62,7 @@ def site_files(
     parts: list[FileBatch] = [
         partial(_general_files, site, situation, general, charts, [page.path for page in listed]),
         partial(downloads.open_data_files, site),
-        _static_files,
+        partial(_static_files, site.config.logo),
         *(job.result for job in jobs),
     ]
     for done, part in enumerate(parts, start=1):
@@ -139,7 +140,8 @@ def _discovery_files(site: Site, renderers: Sequence[Renderer], pages: Collectio
     return files
 
 
-def _static_files() -> Files:
+def _static_files(logo: Path | None) -> Files:
     paths = sorted(path for path in STATIC.rglob("*") if path.is_file())
     files = {f"static/{path.relative_to(STATIC).as_posix()}": path.read_bytes() for path in paths}
+    files |= {addresses.logo_file(logo): logo.read_bytes()} if logo else {}
     return files | {"static/outline-notices.txt": outline_notices()}

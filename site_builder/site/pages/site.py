@@ -99,7 +99,7 @@ class Site:
             ),
             {code: self._preview(code) for code in self.config.languages},
             self.simulated,
-            any(status.state == "own" for status in self.dataset.sources.values()),
+            all(status.state == "own" for status in self.dataset.sources.values()),
             self.as_of,
             any(one.in_hindsight for one in self.dataset.series),
         )

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,7 +9,6 @@ import pandas as pd
 import pytest
 
 from site_builder.cli import main
-from site_builder.config import PACKAGE
 from tests.support.sites import Html, build, read_csv, read_json
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", "../x", r"$\frac$", "N" * 500, '"]]>&\x07']
@@ -90,17 +88,22 @@ def test_without_populations_the_overview_lists_cases(hostile):
     assert f"{TURNING[-7:].sum():,.0f}" in overview and "Incidence" not in overview
 
 
-def test_the_walkthrough_for_a_health_office_gives_its_site(tmp_path, monkeypatch):
-    page = (PACKAGE.parent / "docs/own-site.md").read_text("utf-8")
-    table, config, commands = (
-        re.search(rf"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("csv", "toml", "sh")
+def test_a_table_and_a_short_configuration_give_a_site(tmp_path, monkeypatch):
+    counts = zip(
+        (41, 58, 77, 112, 149, 214, 290, 402), (388, 301, 246, 180, 151, 109, 88, 64), strict=True
     )
-    assert len(config.splitlines()) <= 10
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "cases.csv").write_text(table, "cp1252")
+    rows = (f"2026-W{week:02};{north};{south}" for week, (north, south) in enumerate(counts, 2))
+    (tmp_path / "cases.csv").write_text("\n".join(["Woche;Nord;Süd", *rows]), "cp1252")
+    config = """
+        cases = "cases.csv"
+        disease = "influenza"
+        populations = { Nord = 120000, "Süd" = 95000 }
+        imprint = { name = "Name of your office", address = "Its address" }
+        interventions = [{ date = 2026-02-02, end = 2026-02-07, label = "Schulferien" }]
+    """
     (tmp_path / "rt-monitor.toml").write_text(config, "utf-8")
-    (command,) = [line for line in commands.splitlines() if line.startswith("rt-monitor build")]
-    assert main(shlex.split(command)[1:]) == 0
+    monkeypatch.chdir(tmp_path)
+    assert main(["build"]) == 0
     north = Html(tmp_path / "output/de/region/nord/index.html").text
     assert "Influenza" in north and "nahmen die Ansteckungen zu" in north
     assert "Schulferien" in north and "335 je 100.000" in north
