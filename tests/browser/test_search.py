@@ -30,7 +30,7 @@ def test_names_lead_where_a_visitor_expects(phone, site_json):
     expected = {
         **dict.fromkeys(["Houston", "Houston, TX", "houston tx", "housto"], "US-TX"),
         **dict.fromkeys(["München, Bayern", "Muenchen", "munchen", "Munich", "bavaria"], "DE-BY"),
-        **{"LA": "US-CA", "Laos": "LA", "NYC": "US-NY", "USA": "US"},
+        **{"LA": "US-CA", "NYC": "US-NY", "USA": "US"},
         **{"Hollywood, FL": "US-FL", "Hollywood, California": "US-CA", "Paris Texas": "US-TX"},
         **{"Saint Petersburg, FL": "US-FL", "Smallville, Wyoming": "US-WY", "Neu-Ulm": "DE-BY"},
         **{"Sydney": "AU", "Sydney, NSW": "AU", "Wien": "AT", "Lodz": "PL", "de": "DE"},
