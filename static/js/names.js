@@ -9,7 +9,9 @@ export function fold(text) {
     .normalize("NFKD")
     .replace(/\p{M}|['’‘ʻ.]/gu, "")
     .replace(/[ßæœøłđðıþ]/g, (letter) => PLAIN_LETTERS[letter])
-    .replace(/([aou])e/g, "$1")
+    .replaceAll("ae", "a")
+    .replaceAll("oe", "o")
+    .replaceAll("ue", "u")
     .replace(/[^\p{L}\p{N}]+/gu, " ")
     .trim()
     .replace(/\b(saint|sankt) /g, "st ");

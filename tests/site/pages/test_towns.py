@@ -56,9 +56,13 @@ def test_a_town_beyond_a_simplified_border_goes_with_its_division():
 
 
 def test_an_owners_map_takes_the_towns_inside_it_and_no_others():
-    maps = {("", "own"): PlaceMap({"North": (square(0, 0, 1),)})}
-    found = places_of([town(0.5, 0.5), town(1.01, 0.5)], named(("North", "own", None)), maps)
-    assert found == ["North", ""]
+    maps = {
+        ("North", "own"): PlaceMap({"Ward": (square(0, 0, 0.4),)}),
+        ("", "own"): PlaceMap({"North": (square(0, 0, 1),)}),
+    }
+    places = named(("North", "own", None), ("Ward", "own", "North"))
+    towns = [town(east, 0.2) for east in (0.2, 0.5, 1.01)]
+    assert places_of(towns, places, maps) == ["Ward", "North", ""]
 
 
 def test_a_site_without_any_map_has_an_empty_index():
