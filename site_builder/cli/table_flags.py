@@ -10,7 +10,7 @@ from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, Si
 if TYPE_CHECKING:
     from site_builder.ingest.tables import TableOptions
 
-FILE_HELP = "CSV, TSV, xlsx, xls, ods or Parquet, also in a zip or gzip file; - is standard input"
+FILE_HELP = "CSV, TSV, xlsx, xls, ods, Parquet or JSON, also zipped; - is standard input"
 
 
 def add_table_flags(command: argparse.ArgumentParser, as_of: bool = True) -> None:
@@ -33,6 +33,8 @@ def add_table_flags(command: argparse.ArgumentParser, as_of: bool = True) -> Non
         help="what is measured, or which of several to read: %(choices)s",
     )
     add("--signal-column", metavar="NAME", help="a column whose values name the signals")
+    add("--disease-column", metavar="NAME", help="a column whose values name the diseases")
+    add("--population", metavar="N", help="the people of the one region, or a column that has them")
     add("--published-column", metavar="NAME", help="the day on which each row became known")
     add(
         "--where",

@@ -1,6 +1,7 @@
 """The one list of diseases. It imports nothing heavy, because `--help` reads it."""
 
 import functools
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
@@ -38,14 +39,30 @@ def disease_named(name: str) -> "Disease":
 
 
 def key_of_disease(name: str, known: Mapping[str, Stated]) -> str:
-    """By its key or its name in any language, whatever the case."""
-    for key, stated in known.items():
-        if str(name).casefold() in map(str.casefold, [key, *_names(stated).values()]):
-            return key
+    """By its key or one of its names, whatever the case."""
+    if key := _key_among(name, known):
+        return key
     raise MonitorError(
         f"there is no disease {name!r}; choose one of {', '.join(known)}, "
         "or describe yours with --serial-interval or --profile"
     )
+
+
+def disease_in(label: str) -> str | None:
+    """The key of the built-in disease that a table's cell names."""
+    return _key_among(label, built_in_diseases())
+
+
+def _key_among(name: str, known: Mapping[str, Stated]) -> str | None:
+    def plain(text: str) -> str:
+        return re.sub(r"[\W_]", "", text).casefold()
+
+    for key, stated in known.items():
+        if plain(str(name)) in map(
+            plain, [key, *_names(stated).values(), *stated.get("aliases", ())]
+        ):
+            return key
+    return None
 
 
 def disease_from(key: str, stated: Stated) -> "Disease":

@@ -54,6 +54,7 @@ class Section(BaseModel):
 
 class DiseaseSection(Section):
     name: Text
+    aliases: list[str] = []
     serial_interval: tuple[float, float] | None = None
     profile: list[Annotated[float, Field(ge=0)]] | None = Field(
         None, max_length=LONGEST_GENERATION_INTERVAL

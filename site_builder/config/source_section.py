@@ -95,6 +95,7 @@ class Part(Section):
     published_column: str | None = None
     tests: str | None = None
     group_column: str | None = None
+    population: Annotated[int, Field(gt=0)] | str | None = None
 
     exact: bool = False
     regular: bool = False

@@ -14,3 +14,7 @@ MAX_SPAN_DAYS = 20_000
 MAX_REGION_DAYS = 20_000_000
 MAX_LOGGED_TOTALS = 500_000_000
 MAX_COUNT = 10**12
+
+
+# A concentration, such as virus particles for each 100,000 people, may be far larger.
+MAX_RATE = 1e24

@@ -146,7 +146,9 @@ def _grid(table: Table, part: Part, **changes: Any) -> CountGrid | None:
         return None
     table, declared = declare(table)
     least = [table.numbers(column) >= value for column, value in part.at_least.items()]
-    reports = report_rows(table, replace(declared, signal=None, group_total=part.group_total))
+    reports = report_rows(
+        table, replace(declared, signal=None, disease=None, group_total=part.group_total)
+    )
     for is_enough in least:
         reports.values[~is_enough[reports.origins], COUNT] = np.nan
     reports = reports.only(reports.regions.where(is_wanted))
@@ -162,7 +164,7 @@ def _where_tested(positive: CountGrid, tested: CountGrid) -> CountGrid:
     """Without a test there is no report. Tests without a row of positives may mean none."""
     tests = tested.like(positive).values
     values = np.where((positive.values == 0) & (tests == 0), np.nan, positive.values)
-    values[np.isnan(values) & (tests > 0) & between_few(values)] = 0
+    values[~positive.present & (tests > 0) & between_few(values)] = 0
     return replace(positive.with_values(values), tests=replace(tested, groups={}))
 
 

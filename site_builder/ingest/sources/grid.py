@@ -174,7 +174,8 @@ def grid_of(reports: ReportRows) -> CountGrid:
                 if each.revisions
             }
         tests = None if reports.declared.tests is None else grid(rows, lambda each: each.tests)
-        return replace(counts, detailed=detailed, tests=tests)
+        people = {series[row].region: series[row].population for row in rows}
+        return replace(counts, detailed=detailed, tests=tests, populations=people)
 
     order = {name: at for at, name in enumerate(reports.regions.values)}
     rows: dict[str, list[int]] = {TOTAL: []}

@@ -50,9 +50,8 @@ class CellColumn:
     @classmethod
     def zipped(cls, columns: Sequence["CellColumn"], join: Callable[..., str]) -> "CellColumn":
         """`join` is called once for each distinct row of these columns."""
-        keys = combined(*(column.codes.astype(np.int64) for column in columns))
-        _, rows, codes = np.unique(keys, return_index=True, return_inverse=True)
-        merged = cls.of(join(*(column[row] for column in columns)) for row in rows.tolist())
+        rows, codes = distinct_rows(columns)
+        merged = cls.of(join(*row) for row in rows)
         return cls(merged.values, merged.codes[codes])
 
     def __getitem__(self, position: int) -> str:
@@ -197,6 +196,17 @@ def tidy(cell: str) -> str:
         return cell.strip()
     visible = re.sub("[\ufeff\u200b\u200e\u200f\xad]", "", cell)
     return unicodedata.normalize("NFC", visible.replace("\xa0", " ")).strip()
+
+
+def distinct_rows(columns: Sequence[CellColumn]) -> tuple[list[tuple[str, ...]], Integers]:
+    """The rows that these columns have, each once, and which of them each row is."""
+    keys = combined(*(column.codes.astype(np.int64) for column in columns))
+    if keys.max() >= len(keys):
+        keys = np.unique(keys, return_inverse=True)[1]
+    rows = np.full(keys.max() + 1, -1)
+    rows[keys] = np.arange(len(keys))
+    found = [tuple(column[row] for column in columns) for row in rows[rows >= 0].tolist()]
+    return found, (np.cumsum(rows >= 0) - 1)[keys]
 
 
 def combined(*parts: Integers) -> Integers:

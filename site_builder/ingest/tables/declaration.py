@@ -1,13 +1,15 @@
 """What is said about a table: its options, and the declaration that they are completed to."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from numbers import Integral
+from numbers import Integral, Real
 from typing import get_args
 
 from site_builder.ingest.tables.cells import cell_text
 from site_builder.ingest.tables.facts import LayoutName
+from site_builder.model import limits
 from site_builder.model.errors import MonitorError
 from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, SignalKind, Thousands
 
@@ -42,6 +44,9 @@ class TableOptions:
     signal_column: str | None = None
     group_column: str | None = None
     tests: str | None = None
+    disease_column: str | None = None
+    # The people of the one region, or the name of a column that has them.
+    population: int | str | None = None
 
     def __post_init__(self) -> None:
         _check_choice("--date-order", self.date_order, get_args(DateOrder))
@@ -53,6 +58,10 @@ class TableOptions:
             raise MonitorError(f"--incomplete is {self.incomplete!r}; use a whole number from 0.")
         if not isinstance(self.where or {}, Mapping):
             raise MonitorError(f"where is {self.where!r}; use a mapping such as {{'age': 'all'}}.")
+        if self.people is not None and not 1 <= self.people <= limits.MAX_COUNT:
+            raise MonitorError(
+                f"--population is {self.population!r}; use a number from 1, or a column."
+            )
         self._check_line_list()
         as_day("--as-of", self.as_of)
 
@@ -67,16 +76,35 @@ class TableOptions:
         return as_day("--as-of", self.as_of)
 
     @property
+    def people(self) -> float | None:
+        """`population`, if it is a number."""
+        if isinstance(self.population, Real):
+            return float(self.population)
+        text = re.sub(r"[,._' ](?=\d{3}(\D|$))", "", str(self.population))
+        return float(text) if re.fullmatch(r"-?\d+(\.\d+)?(e\d\d?)?", text) else None
+
+    @property
+    def population_column(self) -> str | None:
+        return None if self.population is None or self.people else str(self.population)
+
+    @property
     def named_columns(self) -> list[str]:
         named = [self.date_column, self.region_column, self.column, self.imported]
         named += [self.published_column, self.signal_column, self.group_column, self.tests]
+        named += [self.disease_column, self.population_column]
         return [*(str(name) for name in named if name is not None), *self.conditions]
 
     def _check_line_list(self) -> None:
         of_counts = {"--cumulative": self.cumulative, "--rates": self.rates, "--tests": self.tests}
+        of_counts["--column '*'"] = self.column == "*"
         for flag, given in of_counts.items():
             if self.line_list and given:
                 raise MonitorError(f"--line-list counts the rows, so it does not go with {flag}.")
+        if self.line_list and self.duplicates == "last" and self.column is None:
+            raise MonitorError(
+                "--line-list counts every row as a case, so --duplicates last would leave one a "
+                "day. Leave out one of them, or name the counts with --column."
+            )
 
 
 @dataclass(frozen=True)
@@ -99,19 +127,21 @@ class Declaration:
     marks_imported: bool = False
     tests: int | None = None
     signal: int | None = None
+    disease: int | None = None
+    population: int | None = None
     group: int | None = None
     # The group that is everyone. Without one it is looked for, and else the groups are added up.
     group_total: str | None = None
     # The columns of a wide table are age bands.
     counts_are_groups: bool = False
+    # No name said which columns hold the counts.
+    counts_are_guessed: bool = False
 
     @property
     def used(self) -> set[int]:
-        labels = (self.date, self.region, self.published, self.signal, self.group)
-        return {
-            *self.counts,
-            *(at for at in (*labels, self.imported, self.tests) if at is not None),
-        }
+        labels = (self.date, self.region, self.published, self.disease, self.signal, self.group)
+        numbers = (*self.counts, self.imported, self.tests, self.population)
+        return {at for at in (*labels, *numbers) if at is not None}
 
 
 def _check_choice(flag: str, value: str | None, choices: tuple[str, ...]) -> None:

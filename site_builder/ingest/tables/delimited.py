@@ -24,6 +24,7 @@ from site_builder.ingest.tables.header_row import HEAD_ROWS, HeaderFinder, with_
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
 
+LINES_A_STRAY_BYTE = 200
 SAMPLE_BYTES = 1 << 20
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 BYTE_ORDER_MARKS = {
@@ -45,7 +46,6 @@ TEXT_FORMATS = {
     rb"\s*<(!doctype|!--|html|head|body|title|h1|div|meta|table)": "an HTML page, not a table",
     rb"\s*<\?xml": "an XML or HTML page, not a table",
     rb"version https://git-lfs": "a Git LFS pointer, not the table that it points to",
-    rb'\s*(\{\s*"|\[\s*[{\[])': "JSON, not a table",
 }
 # The Western code pages of Windows, of Excel's "CSV (Macintosh)" and of its "CSV (MS-DOS)".
 WESTERN_CODE_PAGES = ("cp1252", "mac_roman", "cp850")
@@ -60,13 +60,26 @@ BLOCK_BYTES = 4_000_000
 DECLARATION = re.compile(rb'"?sep=([,;\t| :])"?[,;\t]*\n', re.IGNORECASE)
 
 
-def as_utf8(name: str, content: bytes, encoding: str | None) -> bytes:
-    """The text without a byte-order mark, and with a line feed after every line."""
+def as_utf8(name: str, content: bytes, encoding: str | None, stray_bytes: bool) -> bytes:
+    """The text without a byte-order mark, and with a line feed after every line.
+
+    With `stray_bytes`, a few that are no UTF-8 spoil only their own cells.
+    """
     for signature, what in BINARY_FORMATS.items():
         if content.startswith(signature):
             raise MonitorError(f"{name}: the file is {what}.")
     if encoding or not content.isascii() or b"\0" in content:
-        content = _decode(name, content, encoding).lstrip("\ufeff").encode(errors="replace")
+        try:
+            text = _decode(name, content, encoding)
+        except MonitorError:
+            text = content.decode(errors="replace")
+            if (
+                not stray_bytes
+                or encoding
+                or text.count("\ufffd") > text.count("\n") // LINES_A_STRAY_BYTE
+            ):
+                raise
+        content = text.lstrip("\ufeff").encode(errors="replace")
     content = content.rstrip(b"\x1a\0")  # Old exporters end a file with these.
     if b"\0" in content:
         row = content.count(b"\n", 0, content.index(b"\0")) + 1

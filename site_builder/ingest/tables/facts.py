@@ -60,6 +60,7 @@ class TableFacts:
     set_aside: Mapping[str, int]
     notes: tuple[TableNote, ...]
     signals: tuple[str, ...] = ("cases",)
+    diseases: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
     group_column: str | None = None
     tests_column: str | None = None
@@ -80,7 +81,8 @@ class TableFacts:
         tests = self.tests_column and f", tests from {quoted(self.tests_column)}"
         signals = f" ({', '.join(self.signals)})" * (self.signals != ("cases",))
         origin = origin if self.count_columns else "one case a row"
-        return origin + signals + (imported or "") + (tests or "")
+        diseases = f" of {listed(self.diseases, SUMMARY_LIST)}" * bool(self.diseases)
+        return origin + signals + diseases + (imported or "") + (tests or "")
 
     def _regions(self) -> str:
         amount = "1 region" if len(self.regions) == 1 else f"{len(self.regions):,} regions"
@@ -112,7 +114,7 @@ class TableFacts:
 
 @dataclass(frozen=True, eq=False)
 class TableReading:
-    """The series are sorted by region and signal, and a total comes before its groups."""
+    """The series are sorted by region, disease and signal, and a total comes before its groups."""
 
     series: list[Series]
     facts: TableFacts

@@ -17,6 +17,7 @@ from site_builder.ingest.tables.cells import CellGrid
 from site_builder.ingest.tables.declaration import TableOptions
 from site_builder.ingest.tables.faults import LONGEST_CHOICE, check_limit, listed, quoted
 from site_builder.ingest.tables.header_row import HeaderFinder
+from site_builder.ingest.tables.records import read_json
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
 
@@ -176,7 +177,9 @@ def read_grid(
         return read_workbook(file.name, file.content, file.kind, file.sheet, find_header)
     from site_builder.ingest.tables.delimited import as_utf8, read_delimited
 
-    text = as_utf8(file.name, file.content, options.encoding)
+    text = as_utf8(file.name, file.content, options.encoding, stray_bytes=needed is not None)
+    if re.match(rb'\s*(\{\s*"|\[\s*[{\[])', text):
+        return read_json(file.name, text)
     return read_delimited(file.name, text, find_header, ragged=needed is None)
 
 

@@ -16,6 +16,7 @@ from site_builder.ingest.tables.cells import (
     cell_text,
     check_size,
     combined,
+    distinct_rows,
     is_first,
 )
 from site_builder.ingest.tables.declaration import TableOptions
@@ -23,7 +24,6 @@ from site_builder.ingest.tables.faults import check_limit
 from site_builder.ingest.tables.headers import folded
 from site_builder.model import limits
 from site_builder.model.errors import MonitorError
-from site_builder.model.series import Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -135,7 +135,7 @@ def _changes_only(
     published, value, *kinds = positions
     release = [*kinds, published]  # Each kind of row that `where` tells apart has its own days.
     batches = _batches(file, [header[index] for index in dict.fromkeys(release)])
-    order = sorted({each for batch in batches for each in _releases(batch)[0]})
+    order = sorted({each for batch in batches for each in distinct_rows(batch)[0]})
     if not all(re.match(r"\d{4}-\d\d-\d\d", each[-1]) for each in order):
         return None
     ranks, seen = (
@@ -149,7 +149,7 @@ def _changes_only(
         1,
     )
     for batch in _batches(file, header):
-        found, codes = _releases([batch[index] for index in dict.fromkeys(release)])
+        found, codes = distinct_rows([batch[index] for index in dict.fromkeys(release)])
         rank = np.array([ranks[each] for each in found])[codes]
         cells = [
             np.array([known.setdefault(text, len(known)) for text in own.values])[own.codes]
@@ -167,12 +167,6 @@ def _changes_only(
         return CellColumn(list(seen[index]), kept[:, index]).only(np.ones(len(kept), dtype=bool))
 
     return CellGrid(name, header, 0, kept[:, -1].astype(np.int64), column)
-
-
-def _releases(columns: list[CellColumn]) -> tuple[list[tuple[str, ...]], Integers]:
-    keys = combined(*(each.codes.astype(np.int64) for each in columns))
-    _, firsts, codes = np.unique(keys, return_index=True, return_inverse=True)
-    return [tuple(each[row] for each in columns) for row in firsts.tolist()], codes
 
 
 def _joined_runs(runs: NDArray[np.int32], published: int, value: int) -> NDArray[np.int32]:

@@ -96,6 +96,7 @@ PUBLISHED = r"""(?x)
     published(on|at|date)? | asof(date)? | issued?(date)? | version(date)? | datenstand | vintage
     | (release|publication)(date)? | veroffentlicht(am)? | veroffentlichungsdatum
 """
+DISEASE = r"(disease|pathogen|virus|krankheit|erkrankung|erreger|maladie)(name)?"
 SEASON = r"(?x)\w*(season|saison)(year|jahr)?"
 SEASON_WEEK = r"(?x)(season|saison)(week|woche)\d* | weekofseason"
 WEEKDAY = r"(?x)weekday | wochentag | day(ofweek|name) | dow"
@@ -115,8 +116,13 @@ TESTS = r"""(?x)
 """
 
 # These patterns apply to a name or a value as it is written.
+TOTAL_WORDS = (
+    r"(grand )?tota+l(s|e|es|i|t)?|sum(me|ma|a)?|(ins)?gesamt|zusammen|ensemble|i ?alt|yhteensä|"
+    r"razem|ogółem|celkem|spolu|összesen|ukupno|skupaj|toplam|jumlah|итого|всего|усього|σύνολο|"
+    r"合計|総数|総計|合计|总计|합계|총계|المجموع"
+)
 EVERYONE = re.compile(
-    r"(grand )?total\w*|(all|alle|both)([ _-]\w+)?|overall|(ins)?gesamt|summe|zusammen|00?\+",
+    rf"{TOTAL_WORDS}|total\w*|(all|alle|both|tous|tout|tutt[ei]|tod[ao]s)([ _-]\w+){{0,2}}|overall|00?\+",
     re.IGNORECASE,
 )
 SMOOTHED = re.compile(
@@ -156,6 +162,8 @@ SIGNAL_WORDS: dict[SignalKind, str] = {
     r"(gene?)?(copies|kopien)",
     "detections": r"detections?|\w*nachweise",
 }
+ENGLISH = r"date|day|week|year|cases|counts?|confirmed|deaths|admissions|country|county|state"
+FOREIGN = r"\w*datum|\w*falle|\w*woche|jahr|anzahl|cas|casos|fecha|semaine|jour|nombre|nb|antal"
 AGE = r"ages?|age(band|group|class)s?|alter\w*|edad|idade|leeftijd\w*"
 AGE_BAND = re.compile(
     r"(?i)(aged?|alter|a|y)?[ _]?(\d\d? ?(-|–|_|to|bis|\.\.) ?[ay]?\d{1,3}|\d{1,3} ?(\+|plus)|"
@@ -238,6 +246,12 @@ def signal_in(name: str) -> SignalKind | None:
     own += tuple(map("".join, pairwise(own)))
     kinds = SIGNAL_WORDS.items()
     return next((kind for kind, said in kinds if any(re.fullmatch(said, w) for w in own)), None)
+
+
+def are_english(names: list[str]) -> bool:
+    own = [word for name in names[:50] for word in words(name)]
+    found = [any(re.fullmatch(language, word) for word in own) for language in (ENGLISH, FOREIGN)]
+    return found == [True, False]
 
 
 def is_age_band(value: str) -> bool:

@@ -31,14 +31,17 @@ from site_builder.model.errors import MonitorError
 from site_builder.model.series import Flags
 from site_builder.model.text import N_
 
-SUMMARY = re.compile(
-    r"\W*((grand |sub)?totals?|sum|(gesamt|zwischen)?summe|gesamt(ergebnis|zahl)?|insgesamt|"
-    r"zusammen|mean|average|mittelwert|durchschnitt|合計|総数)\b.*",
-    re.IGNORECASE,
-)
 # Fewer numbered columns may be the months, or some groups.
 FEWEST_BARE_WEEKS = 32
 Parser = Callable[[str], int | None]
+SUMMARY = re.compile(
+    rf"\W*({headers.TOTAL_WORDS}|subtotals?|(gesamt|zwischen)summe|gesamt(ergebnis|zahl)|mean|average|"
+    r"mittelwert|durchschnitt)\b.*",
+    re.IGNORECASE,
+)
+# A total is at least this share of the dated rows' sum.
+LEAST_TOTAL, FEWEST_SUMMED = 0.9, 3
+TOTALS_BY_SIZE = N_("these rows are read as totals, and are left out: %(labels)s")
 NO_DATA = N_("totals and notes")
 NO_DATE = N_("no date")
 UNDATED_CASES = N_("%(undated)s of %(rows)s rows have no date in %(column)s and are left out")
@@ -143,7 +146,8 @@ def _rows_of_weeks(table: Table, declared: Declaration) -> Table:
     labels = table.cells(down)
     other = labels.where(lambda value: parse(value) is None)
     for row in np.flatnonzero(other & _has_number(table, declared.counts)).tolist():
-        if not SUMMARY.fullmatch(labels[row]):
+        is_last_word = other[row:].all() and not re.search(r"\d", labels[row])
+        if not SUMMARY.fullmatch(labels[row]) and not is_last_word:
             what = "the number of a week" if parse is week_in else "a year or a season"
             raise table.fault(row, f"{quoted(labels[row])} is not {what}. Correct it")
     return _with_named_regions(table.without(other, NO_DATA), declared.region)
@@ -168,6 +172,7 @@ def _dated_rows(table: Table, declared: Declaration, date: int) -> Table:
     rest, is_other, is_undated = table.only(undated), undated.copy(), undated.copy()
     amid_data = np.flatnonzero(undated) < (last_true(~undated) or 0)
     is_other[undated] = _labelled(rest, date) | _is_text(rest, declared, date, amid_data)
+    is_other |= _unnamed_totals(table, declared, date, undated & ~is_other, ~undated)
     is_undated[undated] = ~is_other[undated] & rest.cells(date).where(is_unknown)
     table.set_aside(np.count_nonzero(is_other), NO_DATA)
     table, is_undated = table.only(~is_other), is_undated[~is_other]
@@ -181,6 +186,31 @@ def _dated_rows(table: Table, declared: Declaration, date: int) -> Table:
         row = int(bad.argmax())
         table.reject(bad, table.fault(row, f"{quoted(table.cells(date)[row])} {NOT_A_DATE}"))
     return table.only(table.is_intact())
+
+
+def _unnamed_totals(
+    table: Table, declared: Declaration, date: int, odd: Flags, dated: Flags
+) -> Flags:
+    """In any language, a total has a word in place of its date, and the size of a total.
+
+    Other rows with such a word go with it where they follow the data, such as a mean.
+    """
+    labels = table.cells(date)
+    odd = odd & labels.where(lambda v: not re.search(r"\d", v) and not (v and is_unknown(v)))
+    if not odd.any() or dated.sum() < FEWEST_SUMMED or declared.layout == "line-list":
+        return np.zeros_like(odd)
+    cells = table.cells(declared.counts[0])
+    counted = cells.where(is_number)
+    sizes = np.zeros(len(table))
+    sizes[counted] = np.nan_to_num(table.only(counted).numbers(declared.counts[0]))
+    least = LEAST_TOTAL * sizes[dated].sum() or np.inf
+    totals = odd & (np.bincount(labels.codes, sizes * odd) >= least)[labels.codes]
+    after = np.arange(len(table)) > (last_true(dated) or 0)
+    if (after & (totals | labels.where(SUMMARY.fullmatch))).any():
+        totals |= odd & after
+    if totals.any():
+        table.note(TOTALS_BY_SIZE, labels=listed(labels.only(totals).values))
+    return totals
 
 
 def _count_blank_lines(table: Table) -> None:

@@ -2,18 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
+from site_builder.config.diseases import disease_in
 from site_builder.ingest.tables import headers
 from site_builder.ingest.tables.cells import combined
 from site_builder.ingest.tables.dates import looks_like_date
 from site_builder.ingest.tables.declaration import Declaration
 from site_builder.ingest.tables.faults import check_limit, listed, quoted
 from site_builder.ingest.tables.infer_dates import LINE_LIST_HINT, published_column
-from site_builder.ingest.tables.numbers import is_fraction, is_no_report, is_number
+from site_builder.ingest.tables.numbers import is_fraction, is_no_report, is_number, is_value
 from site_builder.ingest.tables.table import (
     SAMPLE,
     Table,
@@ -172,7 +174,7 @@ def are_rates(table: Table, counts: tuple[int, ...]) -> bool:
 def holds_numbers(table: Table, column: int) -> bool:
     """An empty column counts too: it is a region that has not reported."""
     values = table.cells(column).values
-    return any(map(is_number, values)) or all(map(is_no_report, values))
+    return any(map(is_number, values)) or all(is_no_report(v) or v[0] in "<*" for v in values)
 
 
 def as_regions(table: Table, columns: list[int]) -> list[int]:
@@ -224,7 +226,7 @@ def check_regions_early(table: Table) -> None:
     if options.region_column:
         columns = [table.position(options.region_column)]
     else:
-        columns = [] if options.line_list else named(table, headers.REGION)
+        columns = [] if _is_each_a_case(table) else named(table, headers.REGION)
     for at in columns:
         check_limit(table.name, table.grid.variety(at) // 2, limits.MAX_REGIONS, "regions")
 
@@ -330,7 +332,7 @@ def dates_down(table: Table, date: int) -> Declaration:
     elif counts := found.counts or tuple(named_counts(table, free)):
         found = replace(found, counts=counts)
     else:
-        found = _by_content(table, found, date, free)
+        found = replace(_by_content(table, found, date, free), counts_are_guessed=True)
     if table.options.column is None:
         check_not_numbering(table, found.counts[0])
     found = replace(found, rates=are_rates(table, found.counts))
@@ -354,14 +356,16 @@ def named_columns(table: Table) -> Declaration:
         "--region-column": at(options.region_column or None),
         "--group-column": at(options.group_column),
         "--signal-column": at(options.signal_column),
+        "--disease-column": at(options.disease_column),
         "--tests": at(options.tests),
+        "--population": at(options.population_column),
     }
     counts = tuple(chosen_counts(table))
     seen = dict.fromkeys(counts, "--column")
     for flag, column in roles.items():
         if column is not None and seen.setdefault(column, flag) != flag:
             raise table.header_fault(f"{seen[column]} and {flag} name the same column. Change one")
-    region, group, signal, tests = roles.values()
+    region, group, signal, disease, tests, population = roles.values()
     return Declaration(
         "long",
         None,
@@ -373,17 +377,22 @@ def named_columns(table: Table) -> Declaration:
         tests=tests,
         signal=signal,
         group=group,
+        disease=disease,
+        population=population,
     )
 
 
 def labels_among(table: Table, candidates: list[int], by_any_word: bool) -> Declaration:
-    """What the options say, and which of these columns name the signals and the regions."""
+    """What the options say, and which of these columns name signals, diseases and regions."""
     found = named_columns(table)
     free = [at for at in candidates if at not in found.used]
     for at in _meaning(table, free, "signal") if found.signal is None else ():
-        if set(table.cells(at).values) <= {*get_args(SignalKind), ""}:
+        if (values := set(table.cells(at).values) - {""}) and values <= {*get_args(SignalKind)}:
             found = replace(found, signal=at)
-    if found.region is not None or table.options.line_list:
+    for at in _meaning(table, free, headers.DISEASE) if found.disease is None else ():
+        if all(disease_in(value) for value in table.cells(at).values if value):
+            found = replace(found, disease=at) if any(table.cells(at).values) else found
+    if found.region is not None or _is_each_a_case(table):
         return found
     return replace(found, region=_region_column(table, free, by_any_word))
 
@@ -501,3 +510,33 @@ def _no_counts(table: Table, date: int, region: int | None) -> MonitorError:
         + (", or pass --column '*' if each is a region" if is_wide else "")
         + (LINE_LIST_HINT if is_repeated or region is None else "")
     )
+
+
+def fault_of_guess(table: Table, declared: Declaration, fault: MonitorError) -> MonitorError:
+    """What to say of a fault in a table whose counts were found by their content alone."""
+    date, counts = declared.date or 0, declared.counts
+    mostly_text = any(not holds(table, at, is_value) and holds(table, at, is_text) for at in counts)
+    is_wide = declared.layout == "wide"
+    unsplit = declared.published is None and not table.options.duplicates and declared.group is None
+    repeated = is_wide and unsplit and 10 * len(table.cells(date).values) < 9 * len(table)
+    if mostly_text or repeated or (len(counts) > 1 and _differ_in_kind(table, counts)):
+        return _no_counts(table, date, declared.region)
+    if "--column" in str(fault):
+        return fault
+    taken = "as a region each" if len(counts) > 1 else "as the counts"
+    return MonitorError(
+        f"{fault} If {names(table, counts[:3])} should not be read {taken}, pass --column."
+    )
+
+
+def _differ_in_kind(table: Table, columns: Sequence[int]) -> bool:
+    """Each is sound by itself, but they write their numbers in different ways or one holds ids."""
+    try:
+        each = [table.numbers(at) for at in columns]
+    except MonitorError:
+        return False
+    try:
+        table.matrix(columns)
+    except MonitorError:
+        return True
+    return any((np.abs(own) > limits.MAX_COUNT).mean() > 0.5 for own in each)

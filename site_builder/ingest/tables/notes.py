@@ -1,19 +1,23 @@
 """Notes on values that may not be what they were taken for."""
 
 import re
+import unicodedata
+from itertools import compress
 
 import numpy as np
 
 from site_builder.ingest.tables import headers
-from site_builder.ingest.tables.faults import listed, quoted
+from site_builder.ingest.tables.cells import CellColumn
+from site_builder.ingest.tables.faults import LONGEST_LIST, LONGEST_QUOTE, listed, quoted
 from site_builder.ingest.tables.numbers import is_number
 from site_builder.ingest.tables.rows import COUNT, IMPORTED, ReportRows
-from site_builder.ingest.tables.table import holds, named
+from site_builder.ingest.tables.table import Table, holds, named
 from site_builder.model.series import WEEKLY, Series
 from site_builder.model.text import N_
 
 FEWEST_GAPS = 3
 FEWEST_EQUAL_DAYS = 3
+SHORTEST_TWIN, USUAL_ROWS = 4, 3
 LONE_DAYS = 42
 NO_CASE = re.compile(
     r"no[nt]?[ _-](a[ _])?case|discarded|excluded|ruled out|negative?|kein fall|verworfen",
@@ -27,6 +31,13 @@ IMPORTED_INCLUDED = N_(
 )
 AGES_AS_REGIONS = N_("%(column)s seems to hold ages; --group-column keeps them beside their total")
 TESTS_UNUSED = N_("more tests find more cases; to allow for that, pass --tests %(column)s")
+NEAR_TWINS = N_("a name that occurs once may be a slip for its near twin: %(pairs)s")
+REGIONS_UNUSED = N_("all cases count as one region; --region-column %(column)s parts them")
+COUNTS_UNUSED = N_("a row counts as one case; if it stands for more, pass --column %(column)s")
+TESTS_ARE_TOTALS = N_(
+    "the tests never fall, as running totals do; --tests needs those of each report"
+)
+FEWER_TESTS = N_("some counts of %(regions)s exceed their tests; check --tests")
 FRACTIONS = N_("most counts are fractions; rates, shares and concentrations need --rates")
 SMOOTHED = N_(
     "%(column)s seems to be a moving sum or mean, which delays R and makes its interval too "
@@ -49,6 +60,13 @@ def note_suspect_values(reports: ReportRows, series: list[Series]) -> None:
     if declared.layout == "line-list":
         _note_discarded(reports)
         _note_lone_case(reports)
+        _note_unused_by_list(reports)
+    if declared.layout != "wide":
+        _note_near_twins(table, reports.regions)
+    if declared.group is not None:
+        _note_near_twins(table, reports.cells(declared.group))
+    if declared.tests is not None:
+        _note_odd_tests(table, series)
     if declared.region is not None and holds(table, declared.region, headers.is_age_band):
         table.note(AGES_AS_REGIONS, column=quoted(table.header[declared.region]))
     if declared.layout == "long":
@@ -97,3 +115,47 @@ def _leaves_out_zeros(reports: ReportRows, series: list[Series]) -> bool:
         return False
     reported = [each.counts[each.cadence - 1 :: each.cadence] for each in series]
     return sum(int(np.isnan(each).sum()) for each in reported) >= FEWEST_GAPS
+
+
+def _note_unused_by_list(reports: ReportRows) -> None:
+    table, declared = reports.table, reports.declared
+    for message, kind, is_open in [
+        (REGIONS_UNUSED, headers.REGION, declared.region is None),
+        (COUNTS_UNUSED, headers.COUNT, not declared.counts),
+    ]:
+        found = [at for at in named(table, kind) if is_open and at not in declared.used]
+        # A column with another value in each row numbers the cases.
+        if found := [at for at in found if 1 < len(table.cells(at).values) < len(table)]:
+            table.note(message, column=quoted(table.header[found[0]]))
+
+
+def _note_near_twins(table: Table, names: CellColumn) -> None:
+    """Twins differ in marks or in one letter, and never in a digit."""
+    rows = np.bincount(names.codes, minlength=len(names.values))
+    if not (rare := list(compress(names.values, rows == 1))):
+        return
+    usual = {
+        form: name for name in compress(names.values, rows >= USUAL_ROWS) for form in _forms(name)
+    }
+    twins = {name: usual[min(shared)] for name in rare if (shared := _forms(name) & usual.keys())}
+    if pairs := [f"{quoted(name)} ({quoted(twin)})" for name, twin in sorted(twins.items())]:
+        table.note(NEAR_TWINS, pairs=", ".join(pairs[:LONGEST_LIST]))
+
+
+def _forms(name: str) -> set[str]:
+    """Its letters and digits, also without each one of its letters."""
+    key = re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name[:LONGEST_QUOTE].casefold()))
+    letters = [at for at, each in enumerate(key) if each.isalpha()]
+    return {key, *(key[:at] + key[at + 1 :] for at in letters if len(letters) >= SHORTEST_TWIN)}
+
+
+def _note_odd_tests(table: Table, series: list[Series]) -> None:
+    tests = [each.tests[~np.isnan(each.tests)] for each in series if each.tests is not None]
+    # Tests that merely grow do not start from next to nothing and then never fall.
+    if all(
+        len(each) > WEEKLY and (np.diff(each) >= 0).all() and each[-1] > 10 * each[0]
+        for each in tests
+    ):
+        table.note(TESTS_ARE_TOTALS)
+    elif more := {s.region for s in series if s.tests is not None and (s.counts > s.tests).any()}:
+        table.note(FEWER_TESTS, regions=listed(sorted(more), 3))

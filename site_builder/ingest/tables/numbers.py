@@ -31,12 +31,17 @@ def _form(decimal: str) -> re.Pattern[str]:
 FORMS = {decimal: _form(decimal) for decimal in ".,"}
 # Numbers that no convention changes; e0 is how `cell_text` marks a typed number.
 PLAIN = re.compile(r"-?\d{1,30}(\.\d+e0)?", re.ASCII)
-NOT_A_NUMBER = "is not a number. Correct it, or leave the cell empty if nothing was reported"
-RANGE = re.compile(r"[<≤]=? ?\d+|\d ?- ?\d|\*+|\[c\]|suppressed")
-SUPPRESSED = (
-    "is a suppressed count, and leaving out the small counts would bias R. "
-    "Replace it with an estimate, or keep larger regions with --where"
+# A value that is only known to be small. The group is its upper bound, if it has one.
+CENSORED = re.compile(
+    r"(?:[<≤]=?|less than|fewer than|under|unter|weniger als|\d\d? ?(?:-|to|bis)) ?(\d{1,6}([.,]\d+)?)"
+    r"|[<≤>≥].{1,30}|\*+|\^|\[(c|s|low)\]|s|supp(r|ressed)?\.?|censored|masked|n\.?p\.?"
+    r"|b?(lo[dq]|[dq]l)|nd|n\.n\.|(not |non-?|un)detect\w*|below .{1,30}|nicht nachweisbar|-9{4,}(\.0)?"
 )
+# These stand for a suppressed count only where no other value is negative.
+SHORT_CODES = {"-99", "-999"}
+# The bound of a censored value that states none.
+UNBOUNDED = 1e9
+NOT_A_NUMBER = "is not a number. Correct it, or leave the cell empty if nothing was reported"
 
 
 def is_number(value: str) -> bool:
@@ -53,29 +58,47 @@ def is_no_report(value: str) -> bool:
     return _bare(value) in NO_REPORT
 
 
+def is_censored(value: str) -> bool:
+    return not is_no_report(value) and CENSORED.fullmatch(_bare(value)) is not None
+
+
+def upper_bounds(values: Sequence[str]) -> dict[str, float]:
+    """Of the censored values, such as 5 of `<5`."""
+    odd = [value for value in values if not value[:1].isdigit() or not PLAIN.fullmatch(value)]
+    found = {value: CENSORED.fullmatch(_bare(value)) for value in odd if is_censored(value)}
+    bounds = {v: float(m[1].replace(",", ".")) if m and m[1] else 0 for v, m in found.items()}
+    negative = {value for value in odd if value[:1] == "-" and is_number(value)} - bounds.keys()
+    codes = negative if negative <= SHORT_CODES else ()
+    return {value: bounds.get(value) or UNBOUNDED for value in [*bounds, *codes]}
+
+
 def is_value(value: str) -> bool:
-    return is_number(value) or is_no_report(value)
+    return is_number(value) or is_no_report(value) or is_censored(value)
 
 
-def parse_numbers(values: Sequence[str], thousands: str | None, delimiter: str) -> Floats:
-    """NaN where nothing is reported."""
+def parse_numbers(
+    values: Sequence[str], thousands: str | None, delimiter: str, english_counts: bool = False
+) -> Floats:
+    """NaN where nothing is reported, and where a value is censored."""
+    censored = upper_bounds(values)
     written = {value: _bare(value) for value in values if not PLAIN.fullmatch(value)}
+    written |= dict.fromkeys(censored, "")
     marked = {value: text for value, text in written.items() if text not in NO_REPORT}
     for value, text in marked.items():
         if not is_number(text):
-            raise CellError(value, SUPPRESSED if RANGE.fullmatch(text) else NOT_A_NUMBER)
+            raise CellError(value, NOT_A_NUMBER)
     if thousands in OTHER_MARK:
         decimal = OTHER_MARK[thousands]
     elif thousands:
         decimal = "," if any("," in text for text in marked.values()) else "."
     else:
         plain = [value for value in values if value not in written]
-        decimal = _settle_decimal(marked, plain, delimiter)
+        decimal = _settle_decimal(marked, plain, delimiter, english_counts)
     parsed = dict.fromkeys(written, np.nan)
     parsed |= {value: _number(value, text, decimal) for value, text in marked.items()}
     numbers = np.array([parsed[value] if value in parsed else float(value) for value in values])
-    for index in np.flatnonzero(np.abs(numbers) > limits.MAX_COUNT)[:1]:
-        raise CellError(values[index], f"exceeds the limit of {limits.MAX_COUNT:,}. Correct it")
+    for index in np.flatnonzero(np.abs(numbers) > limits.MAX_RATE)[:1]:
+        raise CellError(values[index], f"exceeds the limit of {limits.MAX_RATE:g}. Correct it")
     return numbers
 
 
@@ -98,7 +121,9 @@ def _number(value: str, text: str, decimal: str) -> float:
     return float(re.sub(f"[{OTHER_MARK[decimal]} ']", "", text).replace(decimal, "."))
 
 
-def _settle_decimal(marked: dict[str, str], plain: list[str], delimiter: str) -> str:
+def _settle_decimal(
+    marked: dict[str, str], plain: list[str], delimiter: str, english_counts: bool
+) -> str:
     # One value such as 0.5, 12.25 or 1,234,567 has only one reading, and settles all others.
     needs = {
         decimal: [value for value, text in marked.items() if not FORMS[other].fullmatch(text)]
@@ -119,6 +144,8 @@ def _settle_decimal(marked: dict[str, str], plain: list[str], delimiter: str) ->
         largest = max((abs(float(value)) for value in plain), default=0)
         if decimal := _implied_decimal(mark, delimiter, padded, largest):
             return decimal
+        if mark == "," and english_counts and any(map(str.isdigit, plain)):
+            return "."
     raise CellError(
         value,
         f"may be {text.replace(mark, '')} or a fraction. Pass --thousands {mark!r} for the first, "

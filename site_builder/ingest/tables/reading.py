@@ -12,6 +12,7 @@ from site_builder.ingest.tables.faults import quoted
 from site_builder.ingest.tables.files import read_grid
 from site_builder.ingest.tables.header_row import named_header, user_header
 from site_builder.ingest.tables.infer import declare
+from site_builder.ingest.tables.infer_columns import fault_of_guess
 from site_builder.ingest.tables.labels import labelled, of_chosen_signal
 from site_builder.ingest.tables.rows import ReportRows, report_rows
 from site_builder.ingest.tables.series import series_from_reports
@@ -70,10 +71,14 @@ def _opened(
 
 def _reading(table: Table, today: date) -> TableReading:
     data, declared = declare(filtered(table))
-    reports = report_rows(of_chosen_signal(data, declared), declared)
-    series = [
-        _as_known(table, each, today) for each in series_from_reports(reports, labelled(reports))
-    ]
+    try:
+        reports = report_rows(of_chosen_signal(data, declared), declared)
+        series = series_from_reports(reports, labelled(reports))
+    except MonitorError as fault:
+        if declared.counts_are_guessed:
+            raise fault_of_guess(data, declared, fault) from None
+        raise
+    series = [_as_known(table, each, today) for each in series]
     return TableReading(series, _facts(reports, series, len(table)))
 
 
@@ -122,6 +127,7 @@ def _facts(reports: ReportRows, series: list[Series], rows: int) -> TableFacts:
         notes=tuple(table.log.notes),
         signals=tuple(dict.fromkeys(each.signal.kind for each in series)),
         groups=tuple(dict.fromkeys(each.group for each in series if each.group)),
+        diseases=tuple(dict.fromkeys(each.disease for each in series if each.disease)),
         group_column=name(declared.group),
         tests_column=name(declared.tests),
     )

@@ -33,7 +33,7 @@ from site_builder.model.table_choices import DatesAre
 from site_builder.model.text import N_
 
 # The columns of a report's values.
-COUNT, IMPORTED, TESTS = range(3)
+COUNT, IMPORTED, TESTS, BOUND = range(4)
 LOOK_ALIKES = str.maketrans("’‘`´–—‐-_", "''''     ")
 RESPELT = N_("these are read as other spellings of a region's name: %(names)s")
 BLANKS_ARE_ZEROS = N_("the table has no 0, so its empty cells are read as no cases")
@@ -45,7 +45,7 @@ class ReportRows:
     """One entry for each value. Entry i stands at the index `origins[i]` of the table's rows.
 
     A week is dated by its last day. `values` has the columns from COUNT up to the last that the
-    declaration needs.
+    declaration needs. BOUND is the most that censored cells add to the count.
     """
 
     table: Table
@@ -190,6 +190,16 @@ def _values(table: Table, declared: Declaration) -> Floats:
         values[:, COUNT] *= ~is_imported
     if declared.tests is not None:
         values[:, TESTS] = table.numbers(declared.tests)
+    bounds = table.upper_bounds([*declared.counts, *beside]) if declared.counts else None
+    return _with_bounds(values, None if bounds is None else bounds.sum(axis=1))
+
+
+def _with_bounds(values: Floats, bounds: Floats | None) -> Floats:
+    """A censored cell is a report, which adds nothing to the count but its bound."""
+    if bounds is None:
+        return values
+    values = np.column_stack([values, np.zeros((len(values), BOUND - values.shape[1])), bounds])
+    values[(bounds > 0) & np.isnan(values[:, COUNT]), COUNT] = 0
     return values
 
 
@@ -221,7 +231,8 @@ def _from_matrix(
     regions = CellColumn(
         names.values, np.tile(names.codes, len(table)) if header else names.codes[rows]
     )
-    values = table.matrix(declared.counts).reshape(-1, 1)
+    values, bounds = table.matrix(declared.counts), table.upper_bounds(declared.counts)
+    values = _with_bounds(values.reshape(-1, 1), None if bounds is None else bounds.reshape(-1))
     return ReportRows(table, declared, rows, regions, dates, values)
 
 

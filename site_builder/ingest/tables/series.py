@@ -7,14 +7,16 @@ from itertools import compress
 import numpy as np
 
 from site_builder.ingest.tables import running_totals
-from site_builder.ingest.tables.cells import CellColumn, combined, is_first, is_last
+from site_builder.ingest.tables.cells import combined, is_first, is_last
 from site_builder.ingest.tables.faults import check_limit
-from site_builder.ingest.tables.labels import Label, Labelled
+from site_builder.ingest.tables.labels import Label, Labelled, Measure, populations
 from site_builder.ingest.tables.notes import note_suspect_values
-from site_builder.ingest.tables.rows import COUNT, IMPORTED, TESTS, ReportRows
+from site_builder.ingest.tables.numbers import UNBOUNDED
+from site_builder.ingest.tables.rows import BOUND, COUNT, IMPORTED, TESTS, ReportRows
 from site_builder.ingest.tables.strata import Entries, one_for_each_key, sum_over
 from site_builder.ingest.tables.table import Table
 from site_builder.model import limits
+from site_builder.model.clock import now
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import (
     DAILY,
@@ -29,10 +31,12 @@ from site_builder.model.series import (
 from site_builder.model.text import N_
 
 EPOCH = date(1970, 1, 1)
+CENSORED_SHARE = 0.05
 SHORTEST_MONTH = 28
 UNEVEN_WEEKS = N_(
     "the dates are not all whole weeks apart, so each count covers the days since the one before"
 )
+GONE_QUIET = N_("the list ends on %(last)s, and the days up to %(day)s are read as without a case")
 LATER = N_("after the day asked for")
 IN_HINDSIGHT = N_(
     "the table does not say when its values were published, so those up to %(day)s "
@@ -43,6 +47,7 @@ IN_HINDSIGHT = N_(
 def series_from_reports(reports: ReportRows, found: Labelled) -> list[Series]:
     """In the order of their labels."""
     table = reports.table
+    _check_counts(reports, found)
     days = reports.dates.view(np.int64)
     published = np.zeros_like(days) if reports.published is None else reports.published
     entries = Entries(found.codes, days, published.view(np.int64), reports.values)
@@ -52,13 +57,18 @@ def series_from_reports(reports: ReportRows, found: Labelled) -> list[Series]:
         _check_spacing(table, entries.days)
         entries = one_for_each_key(reports, entries)
     entries = _known_by(reports, _with_totals(reports, entries, found.sums))
+    _drop_censored(entries, bool(table.options.cumulative))
     logs = {found.labels[each.series[0]]: _reported(each) for each in entries.by_series()}
     newest = {label: log[is_last(log.days)] for label, log in logs.items()}
     total = sum(int(each.days[-1] - each.days[0]) + 1 for each in newest.values())
     check_limit(table.name, total, limits.MAX_REGION_DAYS, "days over all regions")
     cadences = _cadences(reports, [each.days for each in newest.values()])
+    people = populations(reports, found)
     series = [
-        _series(reports, label, own, cadence, label.signal in found.rates)
+        replace(
+            _series(reports, label, own, cadence, label.measure in found.rates),
+            population=people.get(label),
+        )
         for (label, own), cadence in zip(newest.items(), cadences, strict=True)
     ]
     if not table.exact:
@@ -70,6 +80,27 @@ def series_from_reports(reports: ReportRows, found: Labelled) -> list[Series]:
         releases = _releases(entries, found.labels)
         series = _with_revisions(table, series, list(logs.values()), releases)
     return [_with_incomplete(each, table.options.incomplete) for each in series]
+
+
+def _drop_censored(entries: Entries, cumulative: bool) -> None:
+    """What a running total hides may be all of its rise."""
+    if entries.values.shape[1] > BOUND:
+        counts, bounds = entries.values[:, COUNT], entries.values[:, BOUND]
+        slight = 0 if cumulative else np.minimum(CENSORED_SHARE * np.abs(counts), UNBOUNDED / 2)
+        counts[bounds > slight + 1e-6] = np.nan
+
+
+def _check_counts(reports: ReportRows, found: Labelled) -> None:
+    counts, table = reports.values[:, COUNT], reports.table
+    is_count = np.array([label.measure not in found.rates for label in found.labels])
+    if (absurd := (np.abs(counts) > limits.MAX_COUNT) & is_count[found.codes]).any():
+        complaint = (
+            f"'{counts[absurd][0]:.0f}' exceeds the limit of {limits.MAX_COUNT:,}. "
+            "Correct it, or pass --rates for concentrations"
+        )
+        rows = reports.origins[absurd]
+        table.reject(np.isin(np.arange(len(table)), rows), table.fault(rows[0], complaint))
+        counts[absurd] = np.nan
 
 
 def _with_totals(reports: ReportRows, entries: Entries, sums: dict[int, int]) -> Entries:
@@ -144,6 +175,7 @@ def _series(reports: ReportRows, label: Label, own: Entries, cadence: int, is_ra
         signal=Signal(label.signal, is_rate),
         imported=None if declared.imported is None else np.nan_to_num(by_day(IMPORTED)),
         in_hindsight=table.options.as_of is not None and reports.published is None,
+        disease=label.disease,
         group=label.group,
         tests=None if declared.tests is None else by_day(TESTS),
     )
@@ -161,6 +193,8 @@ def _with_incomplete(series: Series, reports: int) -> Series:
 
 def _tallied(reports: ReportRows, cases: Entries) -> Entries:
     """Every series runs over the whole list. A case counts from the day that it was published."""
+    if reports.table.options.duplicates == "last":
+        cases = one_for_each_key(reports, cases)
     both = (_zeros(reports, cases) + cases).summed()
     if reports.published is None:
         return both
@@ -172,6 +206,14 @@ def _zeros(reports: ReportRows, cases: Entries) -> Entries:
     """A day's zero is published with the first release from that day on."""
     releases, series = np.unique(cases.published), np.unique(cases.series)
     last = max(cases.days.max(), releases[-1]) if len(releases) > 1 else cases.days.max()
+    # The list is whole up to the day asked for, also if it has had no case for a while.
+    if (as_of := reports.table.options.last_day) is not None:
+        until = (min(as_of, now().date()) - EPOCH).days
+        if until - last >= WEEKLY:
+            reports.table.note(GONE_QUIET, last=EPOCH + int(last) * DAY, day=EPOCH + until * DAY)
+        last = max(last, until)
+        if reports.published is not None and until > releases[0]:
+            releases = np.union1d(releases, [until])
     span = int(last - cases.days.min()) + 1
     check_limit(
         reports.table.name, len(series) * span, limits.MAX_REGION_DAYS, "days over all regions"
@@ -212,24 +254,26 @@ def _known_by(reports: ReportRows, entries: Entries) -> Entries:
     return entries[known_on <= last]
 
 
-def _releases(entries: Entries, labels: list[Label]) -> dict[str, Integers]:
-    """Each signal has its own days of publication."""
-    signals = CellColumn.of(label.signal for label in labels)
-    codes = signals.codes[entries.series]
-    return {
-        kind: np.unique(entries.published[codes == at]) for at, kind in enumerate(signals.values)
-    }
+def _releases(entries: Entries, labels: list[Label]) -> dict[Measure, Integers]:
+    """Each disease and signal has its own days of publication."""
+    measures = list(dict.fromkeys(label.measure for label in labels))
+    codes = np.array([measures.index(label.measure) for label in labels])[entries.series]
+    return {each: np.unique(entries.published[codes == at]) for at, each in enumerate(measures)}
 
 
 def _with_revisions(
-    table: Table, series: list[Series], logs: list[Entries], releases: dict[str, Integers]
+    table: Table, series: list[Series], logs: list[Entries], releases: dict[Measure, Integers]
 ) -> list[Series]:
     """Each log is that of one series, sorted by day and publication."""
     if table.options.cumulative:
-        work = sum(len(releases[s.signal.kind]) * (len(s.counts) // s.cadence) for s in series)
+        work = sum(
+            len(releases[s.disease, s.signal.kind]) * (len(s.counts) // s.cadence) for s in series
+        )
         check_limit(table.name, work, limits.MAX_LOGGED_TOTALS, "running totals over all releases")
     return [
-        _revised(each, log, releases[each.signal.kind], bool(table.options.cumulative))
+        _revised(
+            each, log, releases[each.disease, each.signal.kind], bool(table.options.cumulative)
+        )
         for each, log in zip(series, logs, strict=True)
     ]
 

@@ -268,6 +268,8 @@ def _choices(reports: ReportRows, strata: list[int]) -> str:
     part = "--group-column" if is_group else "--region-column"
     if headers.means(headers.DESCRIPTION, name) and any(map(headers.signal_in, values)):
         part = "--signal-column"
+    if headers.means(headers.DISEASE, name):
+        part = "--disease-column"
     mend = (
         f"The rows are split by {split}. Keep some, as with --where {quoted(f'{name}={example}')}, "
         f"add them up with --duplicates sum, or part them with {part} {quoted(name)}"

@@ -22,7 +22,13 @@ from site_builder.ingest.tables.dates import (
 from site_builder.ingest.tables.declaration import TableOptions
 from site_builder.ingest.tables.facts import ReadingLog, TableNote
 from site_builder.ingest.tables.faults import LONGEST_CHOICE, CellError, listed, quoted
-from site_builder.ingest.tables.numbers import is_no_report, is_number, is_value, parse_numbers
+from site_builder.ingest.tables.numbers import (
+    is_no_report,
+    is_number,
+    is_value,
+    parse_numbers,
+    upper_bounds,
+)
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import Dates, Flags, Floats
 from site_builder.model.table_choices import DateOrder
@@ -40,6 +46,10 @@ UNKNOWN = re.compile(
     r"unknown|unk|nk|\?+|nat|not (known|available|reported|stated)|unbekannt|nicht ermittelbar|"
     r"(ohne|keine) angabe|不明|調査中",
     re.IGNORECASE,
+)
+CENSORED_CELLS = N_(
+    "censored values (%(values)s; %(cells)s in all) are read as unknown, and so is a sum that they "
+    "could change by more than a twentieth; where they are many, small values are under-represented"
 )
 NOT_ASKED_FOR = N_("not asked for")
 
@@ -119,11 +129,24 @@ class Table:
     def matrix(self, columns: Sequence[ColumnKey]) -> Floats:
         """The numbers of many columns, as rows × columns."""
         cells = CellColumn.joined([self.cells(column) for column in columns])
-        parse = partial(
-            parse_numbers, thousands=self.options.thousands, delimiter=self.grid.delimiter
-        )
-        numbers = self._parsed(cells, columns, parse, is_value)
-        return numbers.reshape(len(columns), len(self)).T
+        are_rates = self.options.rates or headers.says_rate(self.header[self.position(columns[0])])
+
+        def parse(values: list[str]) -> Floats:
+            english_counts = not are_rates and headers.are_english(self.header)
+            return parse_numbers(
+                values, self.options.thousands, self.grid.delimiter, english_counts
+            )
+
+        return self._parsed(cells, columns, parse, is_value).reshape(len(columns), len(self)).T
+
+    def upper_bounds(self, columns: Sequence[ColumnKey]) -> Floats | None:
+        """As rows × columns, with 0 for a cell that is not censored. None if none is."""
+        cells = CellColumn.joined([self.cells(column) for column in columns])
+        if not (found := upper_bounds(cells.values)):
+            return None
+        bounds = np.array([found.get(value, 0.0) for value in cells.values])[cells.codes]
+        self.note(CENSORED_CELLS, cells=np.count_nonzero(bounds), values=listed([*found], 3))
+        return bounds.reshape(len(columns), len(self)).T
 
     def header_dates(
         self,

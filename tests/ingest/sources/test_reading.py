@@ -109,3 +109,12 @@ def test_a_log_that_repeats_its_history_counts_only_with_its_changes(order, grid
     assert len(frame) > 4 * limits.MAX_ROWS
     assert (len(log.values), len(log.releases)) == (120, 44)
     assert log.values[log.dates == np.datetime64(WEEKS[20])].tolist() == [10, 12, 10]
+
+
+def test_a_stray_byte_costs_only_its_row(tmp_path):
+    path = tmp_path / "file.csv"
+    content = "\n".join(["date,region,cases", *LARGE]).replace(",H,", ",Č,").encode()
+    path.write_bytes(content.replace(b"05-31,A,50", b"05-31,A,5\xff"))
+    part = Part(**NAMED, exact=True, dates_are="week-end")
+    found = declared.read(path, {"only": part}).grids["only"]
+    assert (found.keys[-1], np.isnan(found.values).sum(), len(found.notices)) == ("Č", 1, 1)

@@ -131,10 +131,6 @@ def test_full_width_digits_and_japanese_dates(read):
     assert read(content) == read(content.encode("cp932")) == expected
 
 
-def test_a_suppressed_count_is_not_taken_for_a_missing_one(refusal):
-    assert "'<5' is a suppressed count" in refusal(two_days("cases", "9", "<5"))
-
-
 def test_a_real_xls_workbook_gives_its_weekly_total(reference_data):
     path = reference_data / "tables/ecdc_2020-03-16.xls"
     series = understand_file(path, TableOptions(column="NewConfCases", region_column="CountryExp"))

@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import struct
 import subprocess
@@ -186,3 +187,25 @@ def test_text_and_workbooks_need_no_pandas(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", program, *paths], capture_output=True, text=True)
     assert done.stdout.strip() == "False"
+
+
+RECORDS = [{"date": "2021-03-01", "cases": 5}, {"cases": 1.234, "date": "2021-03-02", "tags": []}]
+ROWS = [["2021-03-01", 5], ["2021-03-02", 1.234]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps(RECORDS, indent=1),
+        "\n".join(map(json.dumps, RECORDS)),
+        json.dumps({"result": {"fields": [{"id": 1}] * 3, "records": RECORDS}}),
+        json.dumps({"features": [{"attributes": each} for each in RECORDS]}),
+        json.dumps([{"page": 1}, RECORDS]),
+        json.dumps([["date", "cases"], *ROWS]),
+        json.dumps({"columns": ["date", "cases"], "data": ROWS}),
+        json.dumps({"date": ["2021-03-01", "2021-03-02"], "cases": [5, 1.234]}),
+    ],
+)
+def test_json_is_read_however_an_api_wraps_it(text, read, refusal):
+    assert read(text) == {"all": ("2021-03-01", [5, 1.234])}
+    assert "JSON is damaged or cut short" in refusal(text[:-3])

@@ -134,3 +134,45 @@ def test_only_the_running_week_may_lie_ahead(saved, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1615100000")  # 2021-03-07
     with pytest.raises(MonitorError, match="2021-03-14, which is in the future"):
         understand_file(path, TableOptions())
+
+
+def test_a_column_of_our_diseases_needs_no_flag(labelled, refusal):
+    content = table("pathogen,cases", ("Flu", 30), ("SARS-CoV-2", 3))
+    assert labelled(content, "disease") == {"covid-19": [3, 4], "influenza": [30, 31]}
+    content = table("pathogen,cases", ("Flu", 30), ("Dengue", 3))
+    assert "--disease-column 'pathogen'" in refusal(content)
+    assert [*labelled(content, "disease", disease_column="pathogen")] == ["Dengue", "influenza"]
+
+
+@pytest.mark.parametrize(
+    ("people", "options", "expected"),
+    [
+        ((300, 700), {"group_column": "age"}, {"": 1000, "young": 300, "old": 700}),
+        ((1000, 1000), {"group_column": "age"}, {"": 1000, "young": None, "old": None}),
+        ((300, 700), {"duplicates": "sum"}, {"": 1000}),
+        ((1000, 1000), {"duplicates": "sum"}, {"": 1000}),
+    ],
+)
+def test_a_population_counts_nobody_twice(people, options, expected, understood):
+    content = table("age,people,cases", ("young", people[0], 1), ("old", people[1], 2))
+    found = understood(content, population="people", **options).series
+    assert {each.group: each.population for each in found} == expected
+
+
+def test_one_number_is_the_population_of_one_region(understood, refusal):
+    content = table("region,cases", ("North", 1), ("South", 2))
+    assert "--population is one number" in refusal(content, population=5000)
+    found = understood(content, population="13,200,000", where={"region": "North"})
+    assert found.series[0].population == 13_200_000
+
+
+def test_a_line_lists_ages_are_put_into_bands(labelled):
+    content = "\n".join(["onset,age", *(f"2021-03-01,{age}" for age in [*range(20), 0.5, 80, ""])])
+    found = labelled(content, line_list=True, group_column="age")
+    assert found == {"": [23], "0-4": [6], "5-14": [10], "15-34": [5], "80+": [1], "unknown": [1]}
+
+
+@pytest.mark.parametrize(("slip", "noted"), [("East.", True), ("Eats", True), ("East 2", False)])
+def test_a_name_that_occurs_once_beside_a_near_twin_gets_a_note(slip, noted, notes):
+    rows = [f"2021-03-0{day},{name},5" for day, name in enumerate(["East"] * 4 + [slip], 1)]
+    assert (f"{slip!r} ('East')" in notes("\n".join(["date,region,cases", *rows]))) == noted

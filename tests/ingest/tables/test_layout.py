@@ -82,8 +82,8 @@ def test_a_column_that_holds_no_new_cases_is_not_taken_for_want_of_another(name,
     ("content", "told"),
     [
         ("date,region,flu\n2021-03-01,A,5\n", "'flu' is read as the counts"),
-        ("date,A,B\n2021-03-01,5,<5\n2021-03-02,6,<5\n", "left out: 'B'"),
-        ("region,2021-03-01,2021-03-02,2021-03-03\nA,5,6,7\nB,<5,<5,<5\n", "left out: 'B'"),
+        ("date,A,B\n2021-03-01,5,ok\n2021-03-02,6,ok\n", "left out: 'B'"),
+        ("region,2021-03-01,2021-03-02,2021-03-03\nA,5,6,7\nB,ok,ok,ok\n", "left out: 'B'"),
         ("date,cases\n" + "".join(f"2021-03-{n:02},{n * 9}\n" for n in range(1, 31)), "never fall"),
     ],
 )
@@ -93,7 +93,7 @@ def test_a_likely_reading_is_told(content, told, read, notes):
 
 
 def test_a_row_amid_the_data_with_a_bad_date_and_count_is_no_footnote(refusal):
-    assert "row 3" in refusal("date,cases\n2021-03-30,5\n31. Mär,<5\n2021-04-01,7\n")
+    assert "row 3" in refusal("date,cases\n2021-03-30,5\n31. Mär,ok\n2021-04-01,7\n")
 
 
 def test_a_week_of_a_date_begins_on_it(read):
@@ -103,3 +103,32 @@ def test_a_week_of_a_date_begins_on_it(read):
 def test_two_digit_years_first_are_told_from_years_last_despite_a_gap(read):
     rows = "".join(f"21-03-{day:02},5\n" for day in range(1, 29) if day != 9)
     assert read(f"date,cases\n{rows}")["all"][0] == "2021-03-01"
+
+
+THREE_DAYS = "date,cases\n2021-03-01,5\n2021-03-02,6\n2021-03-03,7\n"
+
+
+@pytest.mark.parametrize("end", ["I alt,18\nAntal personer,15", "Kokku,18\nKeskmine,6", ",18"])
+def test_a_total_is_told_in_any_language(end, read):
+    assert read(THREE_DAYS + end)["all"][1] == [5, 6, 7]
+
+
+def test_a_word_beside_an_ordinary_count_is_no_total(refusal):
+    assert "'today' is not a date" in refusal(THREE_DAYS + "today,8")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "date,n1,ref\n2021-03-01,5,A1\n2021-03-02,6,17\n2021-03-03,7,B2",
+        "date,north,key\n2021-03-01,5,90000000000001\n2021-03-02,6,90000000000002",
+        "date,x1,x2\n2021-03-01,5,1\n2021-03-01,6,2\n2021-03-02,7,3",
+    ],
+)
+def test_a_wrong_guess_is_answered_with_the_flag_and_not_with_a_cell(content, refusal):
+    assert "row 1: no column is named as the counts. Choose with --column" in refusal(content)
+
+
+def test_a_slip_in_a_guessed_layout_is_named_with_the_guess(refusal):
+    message = refusal("date,A,B\n2021-03-01,5,1\n2021-03-02,6,2\n2021-03-03,7,3x")
+    assert "'3x' is not a number" in message and "pass --column" in message

@@ -1,5 +1,7 @@
 import pytest
 
+from site_builder.model.errors import MonitorError
+
 CASES = """\
 id,age,district,onset,reported
 1,30,North,,2021-03-02
@@ -92,3 +94,25 @@ def test_discarded_cases_and_a_lone_late_one_are_told(notes):
     told = notes(f"onset,status\n{rows}2022-03-04,not a case\n", line_list=True)
     assert "'not a case' in 'status'" in told
     assert "2022-03-04 in row 6 lies 365 days after" in told
+
+
+@pytest.mark.parametrize("published", [None, "told"])
+def test_a_list_that_has_gone_quiet_has_zeros_up_to_the_day_asked_for(published, understood):
+    content = "onset,told\n2021-03-01,2021-03-02\n2021-03-02,2021-03-03"
+    options = {"date_column": "onset", "published_column": published, "as_of": "2021-03-20"}
+    series = understood(content, line_list=True, **options).series[0]
+    assert (series.counts.tolist(), series.incomplete_days) == ([1, 1, *[0] * 18], 0)
+
+
+def test_a_tally_keeps_its_regions_and_its_rule_for_repeated_rows(read):
+    content = "date,county,cases\n2021-03-01,A,4\n2021-03-01,A,5\n2021-03-02,B,1"
+    found = read(content, line_list=True, column="cases", duplicates="last")
+    assert found == {"A": ("2021-03-01", [5, 0]), "B": ("2021-03-01", [0, 1])}
+    with pytest.raises(MonitorError, match="would leave one a day"):
+        read(content, line_list=True, duplicates="last")
+
+
+def test_a_list_tells_of_the_regions_and_counts_that_it_does_not_use(notes):
+    content = "date,county,cases\n2021-03-01,A,4\n2021-03-01,A,4\n2021-03-02,B,1"
+    said = notes(content, line_list=True)
+    assert "--region-column 'county'" in said and "--column 'cases'" in said

@@ -61,6 +61,21 @@ def test_mixed_styles_name_the_odd_one(refusal):
     assert "row 3" in refusal(table(["1.5", "2,5", "3.5"]))
 
 
-@pytest.mark.parametrize("wrong", ["<5", "12*", "inf", "1e999", "1_000", "#DIV/0!", "1.2.3", "5%"])
+@pytest.mark.parametrize("wrong", ["12*", "inf", "1e999", "1_000", "#DIV/0!", "1.2.3", "5%"])
 def test_a_wrong_count_names_its_row(refusal, wrong):
     assert f"row 3, column 'cases': '{wrong}'" in refusal(table([1, wrong]))
+
+
+@pytest.mark.parametrize("header", ["date\tcases", "week ending|new cases"])
+def test_among_whole_counts_in_english_a_comma_marks_thousands(header, read, refusal):
+    mark = header[-6] if "\t" in header else "|"
+    rows = f"\n2021-03-01{mark}15,936\n2021-03-02{mark}14870"
+    assert read(header + rows)["all"][1] == [15936, 14870]
+    assert "--thousands" in refusal(header + rows, rates=True)
+    assert "--thousands" in refusal(f"Datum{mark}Fälle{rows}")
+
+
+def test_a_concentration_may_exceed_any_count(read, refusal):
+    content = "date,value\n2021-03-01,1800000000000000"
+    assert read(content, rates=True)["all"][1] == [1.8e15]
+    assert "--rates" in refusal(content)
