@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
+from site_builder.config.diseases import built_in_diseases, key_of_disease
 from site_builder.config.idle_keys import idle_keys
 from site_builder.config.owner import Config
-from site_builder.config.sections import unknown
+from site_builder.config.sections import DiseaseSection, unknown
 from site_builder.ingest import as_of
 from site_builder.ingest.download.cache import Runner, run_now
 from site_builder.ingest.example.world import example_dataset
@@ -85,8 +86,21 @@ def _own(
 ) -> tuple[Dataset, Config]:
     key, options = config.lead_disease, origin.table_options
     dataset = own_dataset(table, options, config, today, progress.say)
-    disease = config.diseases[key].model_copy(update={"sources": [OWN_SOURCE]})
-    return dataset, config.model_copy(update={"diseases": {key: disease}})
+    known = built_in_diseases() | {key: vars(each) for key, each in config.diseases.items()}
+    keys = {
+        name: key_of_disease(name, known) for name in sorted({s.disease for s in dataset.series})
+    }
+    dataset.series = [replace(each, disease=keys[each.disease]) for each in dataset.series]
+    if config.disease and config.disease not in keys.values():
+        raise MonitorError(f"the disease is {config.disease}, but the table has {', '.join(keys)}")
+    diseases = {
+        key: (config.diseases.get(key) or DiseaseSection(**stated)).model_copy(
+            update={"sources": [OWN_SOURCE]}
+        )
+        for key, stated in known.items()
+        if key in keys.values()
+    }
+    return dataset, config.model_copy(update={"diseases": diseases})
 
 
 def _tell(dataset: Dataset, progress: Progress) -> None:

@@ -27,7 +27,7 @@ def own_dataset(
     if twice := [name for name, code in codes.items() if uses[code] > 1]:
         raise MonitorError(f"{path.name}: {listed(twice)} are one place on your map; use one name")
     series = [
-        replace(one, region=codes[one.region], disease=config.lead_disease)
+        replace(one, region=codes[one.region], disease=one.disease or config.lead_disease)
         for one in reading.series
     ]
     dataset = Dataset.of_table(series, path.name)

@@ -122,7 +122,8 @@ TOTAL_WORDS = (
     r"合計|総数|総計|合计|总计|합계|총계|المجموع"
 )
 EVERYONE = re.compile(
-    rf"{TOTAL_WORDS}|total\w*|(all|alle|both|tous|tout|tutt[ei]|tod[ao]s)([ _-]\w+){{0,2}}|overall|00?\+",
+    rf"{TOTAL_WORDS}|total\w*|(all|alle|both|tous|tout|tutt[ei]|tod[ao]s)([ _-]\w+){{0,2}}|"
+    r"overall|00?\+",
     re.IGNORECASE,
 )
 SMOOTHED = re.compile(

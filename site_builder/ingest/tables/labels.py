@@ -106,7 +106,7 @@ def populations(reports: ReportRows, found: Labelled) -> dict[Label, int]:
     if people := table.options.people:
         if len(regions := sorted({label.region for label in found.labels})) > 1:
             raise MonitorError(
-                f"{table.name}: --population is one number, but the regions are {listed(regions, 3)}. "
+                f"{table.name}: --population is one number, for {len(regions)} regions. "
                 "Give it a column's name, or keep one region with --where."
             )
         return {label: round(people) for label in found.labels if not label.group}

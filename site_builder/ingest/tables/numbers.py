@@ -33,9 +33,11 @@ FORMS = {decimal: _form(decimal) for decimal in ".,"}
 PLAIN = re.compile(r"-?\d{1,30}(\.\d+e0)?", re.ASCII)
 # A value that is only known to be small. The group is its upper bound, if it has one.
 CENSORED = re.compile(
-    r"(?:[<≤]=?|less than|fewer than|under|unter|weniger als|\d\d? ?(?:-|to|bis)) ?(\d{1,6}([.,]\d+)?)"
+    r"(?:[<≤]=?|less than|fewer than|under|unter|weniger als|\d\d? ?(?:-|to|bis)) ?"
+    r"(\d{1,6}([.,]\d+)?)"
     r"|[<≤>≥].{1,30}|\*+|\^|\[(c|s|low)\]|s|supp(r|ressed)?\.?|censored|masked|n\.?p\.?"
-    r"|b?(lo[dq]|[dq]l)|nd|n\.n\.|(not |non-?|un)detect\w*|below .{1,30}|nicht nachweisbar|-9{4,}(\.0)?"
+    r"|b?(lo[dq]|[dq]l)|nd|n\.n\.|(not |non-?|un)detect\w*|below .{1,30}"
+    r"|nicht nachweisbar|-9{4,}(\.0)?"
 )
 # These stand for a suppressed count only where no other value is negative.
 SHORT_CODES = {"-99", "-999"}

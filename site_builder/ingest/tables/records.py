@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -64,8 +65,7 @@ def _tables_in(value: object, depth: int) -> Iterator[list[dict[str, object]]]:
         if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
             yield from _under(value["columns"], value["data"])
         elif len(value) > 1 and all(map(_is_column, value.values())):
-            if len({len(each) for each in value.values()}) == 1:
-                yield from _under(list(value), list(map(list, zip(*value.values(), strict=True))))
+            yield from _under(list(value), list(map(list, zip_longest(*value.values()))))
         for key, each in value.items() if depth else ():
             # A description of the columns may be the longer list.
             if key not in ("fields", "columns", "schema", "meta"):

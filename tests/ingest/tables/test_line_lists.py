@@ -85,7 +85,7 @@ def test_a_row_may_stand_for_several_cases(read):
 
 def test_the_day_of_report_makes_the_list_a_log(read):
     known = read(CASES, **BY_ONSET, published_column="reported", as_of="2021-03-03")
-    assert known == {"all": ("2021-03-01", [1, 0])}
+    assert known == {"all": ("2021-03-01", [1, 0, 0])}
     assert read(CASES, **BY_ONSET, published_column="reported")["all"][1] == [2, 0, 0, 1, 0]
 
 

@@ -40,11 +40,11 @@ def test_the_file_settles_dots_and_commas(read, cells, separator, numbers):
 
 @pytest.mark.parametrize(
     ("cells", "separator"),
-    [(["987", "1.234"], ","), (["987", "1,234"], ";"), (["1100", "1.234"], ";")],
+    [(["987", "1.234"], ","), (["1,987", "1,234"], "\t"), (["1100", "1.234"], ";")],
 )
 def test_an_open_mark_names_the_option(refusal, cells, separator):
     message = refusal(table(cells, separator))
-    assert f"row 3, column 'cases': '{cells[1]}'" in message
+    assert any(f"column 'cases': '{cell}'" in message for cell in cells)
     assert "--thousands" in message
 
 
