@@ -100,7 +100,8 @@ def _own(
         for key, stated in known.items()
         if key in keys.values()
     }
-    return dataset, config.model_copy(update={"diseases": diseases})
+    lead = config.disease or (None if list(diseases) == [key] else next(iter(diseases)))
+    return dataset, config.model_copy(update={"diseases": diseases, "disease": lead})
 
 
 def _tell(dataset: Dataset, progress: Progress) -> None:

@@ -22,7 +22,7 @@ def read_json(name: str, text: bytes) -> CellGrid:
         document = _parsed(text)
     except json.JSONDecodeError as error:
         raise MonitorError(
-            f"{name}, line {error.lineno}: the JSON is damaged or cut short. Fetch it again."
+            f"{name}, line {error.lineno}: the JSON is damaged or cut short. Mend that line."
         ) from error
     except RecursionError:
         document = None

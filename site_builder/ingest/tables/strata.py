@@ -191,7 +191,10 @@ def _summed(reports: ReportRows, entries: Entries, strata: list[int]) -> Entries
     table.log.summed_over += [table.header[at] for at in strata]
     for column in strata:
         _check_no_total(reports, entries, column)
-        if headers.means(headers.DESCRIPTION, table.header[column]):
+        if any(
+            headers.means(kind, table.header[column])
+            for kind in (headers.DESCRIPTION, headers.DISEASE)
+        ):
             values = listed(sorted(table.cells(column).values), 5)
             table.note(MEASURES_SUMMED, column=quoted(table.header[column]), values=values)
     if reports.declared.rates:
