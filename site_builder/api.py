@@ -79,6 +79,8 @@ PARAMETERS = {
     "signal": 'What is measured, such as "admissions". Of several signals, the one to read.',
     "signal_column": "A column whose values name the signals.",
     "group_column": "A column of strata such as age bands, each estimated beside the total.",
+    "disease_column": "A column whose values name the diseases.",
+    "population": "The people of the one region, or the name of a column that has them.",
     "tests": "A column of tests, so that more testing is not read as growth.",
     "imported": "A column of imported cases. The counts are then the local ones.",
     "published_column": "The column with the day on which each row became known.",
@@ -131,6 +133,8 @@ class TableKeywords(TypedDict, total=False):
     signal_column: str | None
     group_column: str | None
     tests: str | None
+    disease_column: str | None
+    population: int | str | None
 
 
 @dataclass(frozen=True, eq=False)

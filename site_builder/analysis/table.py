@@ -96,9 +96,9 @@ def analyse_table(
 def by_disease(
     series: Sequence[Series], assumed: Assumptions
 ) -> tuple[list[Series], dict[str, Assumptions]]:
-    """Where the table names no disease, its series are of the one that is assumed."""
+    """Where the table names no disease, or one whose interval is given, that is assumed."""
     key, stated = assumed.disease.key, list(dict.fromkeys(one.disease for one in series))
-    if stated == [""]:
+    if stated == [""] or (len(stated) == 1 and assumed.own_interval and not assumed.named):
         return [replace(one, disease=key) for one in series], {key: assumed}
     if assumed.named:
         if key not in stated:

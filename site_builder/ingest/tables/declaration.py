@@ -15,6 +15,8 @@ from site_builder.model.table_choices import DateOrder, DatesAre, Duplicates, Si
 
 # By column, the value that a row must have, or several of which it must have one.
 Where = Mapping[str, object]
+# As `--column`, it says that each column is a region.
+EVERY_COLUMN = "*"
 ONLY_REGION = "all"
 
 
@@ -62,7 +64,7 @@ class TableOptions:
             raise MonitorError(
                 f"--population is {self.population!r}; use a number from 1, or a column."
             )
-        self._check_line_list()
+        self._check_conflicts()
         as_day("--as-of", self.as_of)
 
     @property
@@ -94,9 +96,13 @@ class TableOptions:
         named += [self.disease_column, self.population_column]
         return [*(str(name) for name in named if name is not None), *self.conditions]
 
-    def _check_line_list(self) -> None:
+    def _check_conflicts(self) -> None:
+        if self.column == EVERY_COLUMN and self.region_column:
+            raise MonitorError(
+                "--column '*' makes each column a region, so leave out --region-column."
+            )
         of_counts = {"--cumulative": self.cumulative, "--rates": self.rates, "--tests": self.tests}
-        of_counts["--column '*'"] = self.column == "*"
+        of_counts["--column '*'"] = self.column == EVERY_COLUMN
         for flag, given in of_counts.items():
             if self.line_list and given:
                 raise MonitorError(f"--line-list counts the rows, so it does not go with {flag}.")

@@ -35,8 +35,8 @@ from site_builder.model.text import N_
 FEWEST_BARE_WEEKS = 32
 Parser = Callable[[str], int | None]
 SUMMARY = re.compile(
-    rf"\W*({headers.TOTAL_WORDS}|subtotals?|(gesamt|zwischen)summe|gesamt(ergebnis|zahl)|mean|average|"
-    r"mittelwert|durchschnitt)\b.*",
+    rf"\W*({headers.TOTAL_WORDS}|subtotals?|(gesamt|zwischen)summe|gesamt(ergebnis|zahl)|"
+    r"mean|average|mittelwert|durchschnitt)\b.*",
     re.IGNORECASE,
 )
 # A total is at least this share of the dated rows' sum.
@@ -53,7 +53,8 @@ NO_REGION = N_("no region")
 def declare(table: Table) -> tuple[Table, Declaration]:
     """The rows of data, and what their columns hold."""
     if table.exact:
-        return table, _as_named(table)
+        date, dates_are = table.position(table.options.date_column or ""), table.options.dates_are
+        return table, replace(named_columns(table), date=date, dates_are=dates_are or "day")
     check_regions_early(table)
     if table.options.line_list:
         _count_blank_lines(table)
@@ -72,15 +73,6 @@ def declare(table: Table) -> tuple[Table, Declaration]:
     return table, replace(declared, dates_are=column_dates_are(table, date))
 
 
-def _as_named(table: Table) -> Declaration:
-    options = table.options
-    return replace(
-        named_columns(table),
-        date=table.position(options.date_column or ""),
-        dates_are=options.dates_are or "day",
-    )
-
-
 def _with_rows(table: Table) -> Table:
     if not len(table):
         reasons = ", ".join(f"{rows:,} ({why})" for why, rows in table.log.set_aside.items())
@@ -93,9 +85,8 @@ def _without_other_options(table: Table) -> Table:
     """An option that would have no effect shows that the user means another layout."""
     options = table.options
     given = {"--imported": options.imported, "--published-column": options.published_column}
-    for flag, value in (
-        given | {"--line-list": options.line_list, "--tests": options.tests}
-    ).items():
+    more = {"--line-list": options.line_list, "--tests": options.tests}
+    for flag, value in (given | more).items():
         if value:
             raise table.header_fault(f"the columns are dates or years, so {flag} does not apply")
     return table
@@ -179,10 +170,8 @@ def _dated_rows(table: Table, declared: Declaration, date: int) -> Table:
     if declared.layout != "line-list":
         _check_blanks(table, date)
     table = table.without(is_undated, NO_DATE)
-    if (
-        table.log.tolerated
-        and (bad := table.cells(date).where(lambda v: not is_date(v, weeks))).any()
-    ):
+    bad = table.date_cells(date).where(lambda value: not is_date(value, weeks))
+    if table.log.tolerated and bad.any():
         row = int(bad.argmax())
         table.reject(bad, table.fault(row, f"{quoted(table.cells(date)[row])} {NOT_A_DATE}"))
     return table.only(table.is_intact())

@@ -12,7 +12,7 @@ from site_builder.config.diseases import disease_in
 from site_builder.ingest.tables import headers
 from site_builder.ingest.tables.cells import combined
 from site_builder.ingest.tables.dates import looks_like_date
-from site_builder.ingest.tables.declaration import Declaration
+from site_builder.ingest.tables.declaration import EVERY_COLUMN, Declaration
 from site_builder.ingest.tables.faults import check_limit, listed, quoted
 from site_builder.ingest.tables.infer_dates import LINE_LIST_HINT, published_column
 from site_builder.ingest.tables.numbers import is_fraction, is_no_report, is_number, is_value
@@ -33,8 +33,6 @@ from site_builder.model.series import Flags
 from site_builder.model.table_choices import SignalKind
 from site_builder.model.text import N_
 
-# As `--column`, it says that each column is a region.
-EVERY_COLUMN = "*"
 FEWEST_WHOLE_VALUES = 5
 NOT_IMPORTED = N_(
     "%(column)s is not used; if the counts are the local cases alone, pass --imported %(column)s"
@@ -56,293 +54,6 @@ NO_NUMBERS = N_("columns without a number are left out: %(columns)s")
 
 def _meaning(table: Table, candidates: list[int], pattern: str) -> list[int]:
     return [at for at in candidates if headers.means(pattern, table.header[at])]
-
-
-def chosen_counts(table: Table) -> list[int]:
-    """`--column`, in which `a+b` is the sum of two columns."""
-    if (chosen := table.options.column) in (None, EVERY_COLUMN):
-        return []
-    parts, known = str(chosen).split("+"), set(map(headers.folded, table.header)) - {""}
-    if headers.folded(str(chosen)) not in known and known.issuperset(map(headers.folded, parts)):
-        return list(dict.fromkeys(map(table.position, parts)))
-    return [table.position(str(chosen))]
-
-
-def named_counts(table: Table, candidates: list[int]) -> list[int]:
-    """The one column whose name says that it holds the cases, if there is one."""
-    if table.options.signal not in (None, "cases") and (
-        found := _of_signal(table, candidates, table.options.signal)
-    ):
-        return found if len(found) == 1 else [_plainest(table, found)]
-    local = _meaning(table, candidates, headers.LOCAL)
-    has_imported = table.options.imported or len(_meaning(table, candidates, headers.IMPORTED)) == 1
-    if len(local) == 1 and has_imported and not table.options.cumulative:
-        return local
-    new, totals = (_meaning(table, candidates, p) for p in (headers.COUNT, headers.CUMULATIVE))
-    found = (totals or new or local) if table.options.cumulative else new
-    if table.options.rates and (rates := rate_columns(table, candidates)):
-        found = rates
-    if len(found) > 1:
-        return [_plainest(table, found)]
-    if totals and not found:
-        raise running_totals_fault(table, totals[0])
-    return found
-
-
-def _of_signal(table: Table, candidates: list[int], signal: str | None) -> list[int]:
-    """New counts come before rates and running totals, unless those are asked for."""
-    found = [at for at in candidates if headers.signal_in(table.header[at]) == signal]
-    found = [at for at in found if holds_numbers(table, at)]
-    wanted = (bool(table.options.rates), bool(table.options.cumulative))
-    kinds = (headers.says_rate, headers.says_running_total)
-    return [
-        at for at in found if tuple(says(table.header[at]) for says in kinds) == wanted
-    ] or found
-
-
-def _plainest(table: Table, found: list[int]) -> int:
-    plain = [at for at in found if headers.key(table.header[at]) in ("cases", "falle")]
-    # Beside "new cases", a column "cases" is often the running total.
-    if len(plain) == 1 and not any(re.search("ne[wu]", table.header[at].lower()) for at in found):
-        return plain[0]
-    raise table.header_fault(
-        f"the columns {names(table, found)} could each hold the counts. Choose with --column"
-    )
-
-
-def running_totals_fault(table: Table, column: int) -> MonitorError:
-    name = quoted(table.header[column])
-    return table.header_fault(
-        f"the column {name} seems to hold running totals. "
-        f"Pass --cumulative if it does, or --column {name} if it does not"
-    )
-
-
-def check_not_numbering(table: Table, column: int) -> None:
-    """A column "case" that runs 1, 2, 3 numbers the rows of a line list."""
-    name = table.header[column]
-    if len(table) >= FEWEST_WHOLE_VALUES and headers.means(headers.CASE_NUMBER, name):
-        values = table.cells(column).values
-        if len(values) == len(table) and all(v == str(n) for n, v in enumerate(values, 1)):
-            raise table.header_fault(
-                f"{quoted(name)} seems to number the rows. Pass --line-list if a row is a case, "
-                f"or --column {quoted(name)} if these are counts"
-            )
-
-
-def imported_counts(table: Table, candidates: list[int], counts: list[int]) -> int | None:
-    """Beside "cases", a column "imported" may be a part of them or come on top of them."""
-    if table.options.imported is not None:
-        if (chosen := table.position(table.options.imported)) in counts:
-            raise table.header_fault("--column and --imported name the same column. Change one")
-        return chosen
-    found = [at for at in _meaning(table, candidates, headers.IMPORTED) if at not in counts]
-    if len(found) == 1 and _meaning(table, counts, headers.LOCAL):
-        return found[0]
-    if found:
-        table.note(NOT_IMPORTED, column=names(table, found[:1]))
-    return None
-
-
-def rate_columns(table: Table, candidates: list[int]) -> list[int]:
-    """Those of single days or weeks, and of cases."""
-    return [
-        at
-        for at in candidates
-        if headers.says_rate(name := table.header[at])
-        and not headers.SMOOTHED.search(name)
-        and not headers.says_running_total(name)
-        and not re.search("death|tod|mortal|fatal|test|vacc", name, re.IGNORECASE)
-        and holds_numbers(table, at)
-    ]
-
-
-def descriptions(table: Table, counts: tuple[int, ...]) -> list[str]:
-    """What the table calls its values. A column "value" is described by the likes of "unit"."""
-    written = [table.header[at] for at in counts]
-    if len(counts) != 1 or not headers.means(headers.VALUE, written[0]):
-        return written
-    described = _meaning(table, list(range(len(table.header))), headers.DESCRIPTION)
-    values = [table.cells(at).values for at in described]
-    return [" ".join(written + [each[0] for each in values if len(each) == 1])]
-
-
-def are_rates(table: Table, counts: tuple[int, ...]) -> bool:
-    return bool(table.options.rates) or all(map(headers.says_rate, descriptions(table, counts)))
-
-
-def holds_numbers(table: Table, column: int) -> bool:
-    """An empty column counts too: it is a region that has not reported."""
-    values = table.cells(column).values
-    return any(map(is_number, values)) or all(is_no_report(v) or v[0] in "<*" for v in values)
-
-
-def as_regions(table: Table, columns: list[int]) -> list[int]:
-    """Those that are regions. None are, if the columns measure different things."""
-    words = {at: headers.measure_words(table.header[at]) for at in columns}
-    usual, alike = Counter(words.values()).most_common(1)[0]
-    # A few places have such a word in their name.
-    if alike == len(columns) or (not usual and 4 * alike > 3 * len(columns)):
-        return [] if _mixes_kinds_of_number(table, columns) else columns
-    cases = [at for at in columns if words[at] and all(map(headers.says_cases, words[at]))]
-    if len(cases) < 2 or not all(words.values()) or len({words[at] for at in cases}) > 1:
-        return []
-    table.note(OTHER_MEASURES, columns=names(table, [at for at in columns if at not in cases]))
-    return cases
-
-
-def _mixes_kinds_of_number(table: Table, columns: list[int]) -> bool:
-    """Counts beside temperatures, say."""
-    samples = [table.cells(at).values[:SAMPLE] for at in columns[:SAMPLE]]
-    shares = [sum(map(is_fraction, s)) / len(s) for s in samples if len(s) >= FEWEST_WHOLE_VALUES]
-    return 0 in shares and max(shares) > 0.5
-
-
-def _region_column(table: Table, candidates: list[int], by_any_word: bool) -> int | None:
-    """The column named `region`, or else the finest that is filled: districts, not their states."""
-    found = _meaning(table, candidates, headers.REGION)
-    if any(headers.folded(table.header[at]) == "region" for at in found):
-        return table.position("region")
-    if not found and by_any_word:
-        found = [at for at in candidates if _may_hold_places(table, at)]
-
-    def fitness(column: int) -> tuple[bool, int]:
-        values = table.cells(column).values
-        return "" not in values and len(values) > 1, len(values)
-
-    return max((at for at in found if any(table.cells(at).values)), key=fitness, default=None)
-
-
-def _may_hold_places(table: Table, column: int) -> bool:
-    name = table.header[column]
-    if not headers.has_word(PLACE, name) or headers.has_word(NO_PLACE, name):
-        return False
-    return holds(table, column, is_text) and len(table.cells(column).values) > 1
-
-
-def check_regions_early(table: Table) -> None:
-    """Millions of names would fill the memory before the exact count. Half allows for asides."""
-    options = table.options
-    if options.region_column:
-        columns = [table.position(options.region_column)]
-    else:
-        columns = [] if _is_each_a_case(table) else named(table, headers.REGION)
-    for at in columns:
-        check_limit(table.name, table.grid.variety(at) // 2, limits.MAX_REGIONS, "regions")
-
-
-def marking_column(table: Table, candidates: list[int]) -> int | None:
-    """The column that says of each row whether it is imported."""
-    if table.options.imported is not None:
-        chosen = table.position(table.options.imported)
-        counted = any(map(is_number, table.cells(chosen).values))
-        return chosen if _is_each_a_case(table) or not counted else None
-    found = [at for at in candidates if _may_mark(table, at)]
-    if len(found) == 1 and all(map(_is_mark, table.cells(found[0]).values)):
-        return found[0]
-    if found:
-        table.note(NOT_USED, column=quoted(table.header[found[0]]))
-    return None
-
-
-def _may_mark(table: Table, column: int) -> bool:
-    name = table.header[column]
-    if headers.means(headers.IMPORTED, name):
-        return _is_each_a_case(table) or not any(map(is_number, table.cells(column).values))
-    return headers.means(headers.STATUS, name) and _says_imported(table, column)
-
-
-def _is_each_a_case(table: Table) -> bool:
-    return bool(table.options.line_list) and table.options.column is None
-
-
-def _says_imported(table: Table, column: int) -> bool:
-    values = table.cells(column).values[:SAMPLE]
-    return any(headers.means(headers.IMPORTED, value) for value in values)
-
-
-def _is_imported(value: str) -> bool:
-    return bool(YES.fullmatch(value)) or headers.means(headers.IMPORTED, value)
-
-
-def _is_local(value: str) -> bool:
-    return bool(NO.fullmatch(value)) or headers.means(headers.LOCAL, value)
-
-
-def _is_mark(value: str) -> bool:
-    return _is_imported(value) or _is_local(value) or is_unknown(value)
-
-
-def imported_rows(table: Table, column: int) -> Flags:
-    """Beside the word "imported", any other word, such as "household", is a local case."""
-    cells, name = table.cells(column), quoted(table.header[column])
-    others = [value for value in cells.values if not _is_mark(value)]
-    if others and not _says_imported(table, column):
-        raise table.fault(
-            cells.first(others[0]),
-            f"{quoted(others[0])} in {name} does not say whether the case is imported. "
-            "Give --imported a column of yes and no, or of imported and local",
-        )
-    # Where no row says "no", an empty cell does.
-    if any(map(_is_local, cells.values)):
-        others += filter(is_unknown, cells.values)
-    if others:
-        table.note(TAKEN_AS_LOCAL, values=listed(others, 5), column=name)
-    return cells.where(_is_imported)
-
-
-def dates_across(table: Table) -> Declaration | None:
-    """A row for each region, and a column for each date."""
-    dated = [at for at, name in enumerate(table.header) if looks_like_date(name)]
-    if not dated or table.options.date_column:
-        return None
-    if len(dated) < 2 or named(table, headers.DATE) or holds_dates(table, dated[0]):
-        raise table.header_fault(
-            f"{quoted(table.header[dated[0]])} stands where a column's name should. "
-            "Add a header row such as date,cases"
-        )
-    # A mistyped date, also at either end, must be reported and not passed over.
-    numbered = [at for at, name in enumerate(table.header) if re.match(r"\d+[-./]\d", name)]
-    first, last = min(dated + numbered), max(dated + numbered)
-    found = labels_among(table, list(range(first)), by_any_word=True)
-    if found.region is None and (free := [at for at in range(first) if at not in found.used]):
-        found = _parted_by(
-            table, found, next((at for at in free if holds(table, at, is_text)), free[0])
-        )
-    return replace(found, layout="across", counts=tuple(range(first, last + 1)))
-
-
-def _parted_by(table: Table, found: Declaration, column: int) -> Declaration:
-    """The one column that tells the rows of a date apart names regions, unless it holds ages."""
-    is_age = holds(table, column, headers.is_age_band) or headers.has_word(
-        headers.AGE, table.header[column]
-    )
-    if is_age and found.group is None:
-        return replace(found, group=column)
-    return found if is_age else replace(found, region=column)
-
-
-def dates_down(table: Table, date: int) -> Declaration:
-    """A line list, a long table, or a wide one with a column for each region."""
-    found, free = _labels(table, date)
-    if table.options.line_list:
-        return _with_imported(table, replace(found, layout="line-list"), free)
-    if table.options.column == EVERY_COLUMN:
-        found = _every_column(table, found, date, free)
-    elif counts := found.counts or tuple(named_counts(table, free)):
-        found = replace(found, counts=counts)
-    else:
-        found = replace(_by_content(table, found, date, free), counts_are_guessed=True)
-    if table.options.column is None:
-        check_not_numbering(table, found.counts[0])
-    found = replace(found, rates=are_rates(table, found.counts))
-    if found.layout != "wide":
-        return _with_imported(table, found, free)
-    labels = [
-        table.header[at] for at in found.counts if not headers.means_everyone(table.header[at])
-    ]
-    are_ages = len(labels) > 1 and 2 * sum(map(headers.is_age_band, labels)) > len(labels)
-    return replace(found, counts_are_groups=are_ages and found.group is None)
 
 
 def named_columns(table: Table) -> Declaration:
@@ -382,6 +93,16 @@ def named_columns(table: Table) -> Declaration:
     )
 
 
+def chosen_counts(table: Table) -> list[int]:
+    """`--column`, in which `a+b` is the sum of two columns."""
+    if (chosen := table.options.column) in (None, EVERY_COLUMN):
+        return []
+    parts, known = str(chosen).split("+"), set(map(headers.folded, table.header)) - {""}
+    if headers.folded(str(chosen)) not in known and known.issuperset(map(headers.folded, parts)):
+        return list(dict.fromkeys(map(table.position, parts)))
+    return [table.position(str(chosen))]
+
+
 def labels_among(table: Table, candidates: list[int], by_any_word: bool) -> Declaration:
     """What the options say, and which of these columns name signals, diseases and regions."""
     found = named_columns(table)
@@ -390,11 +111,95 @@ def labels_among(table: Table, candidates: list[int], by_any_word: bool) -> Decl
         if (values := set(table.cells(at).values) - {""}) and values <= {*get_args(SignalKind)}:
             found = replace(found, signal=at)
     for at in _meaning(table, free, headers.DISEASE) if found.disease is None else ():
-        if all(disease_in(value) for value in table.cells(at).values if value):
-            found = replace(found, disease=at) if any(table.cells(at).values) else found
+        if (values := set(table.cells(at).values) - {""}) and all(map(disease_in, values)):
+            found = replace(found, disease=at)
     if found.region is not None or _is_each_a_case(table):
         return found
     return replace(found, region=_region_column(table, free, by_any_word))
+
+
+def _region_column(table: Table, candidates: list[int], by_any_word: bool) -> int | None:
+    """The column named `region`, or else the finest that is filled: districts, not their states."""
+    found = _meaning(table, candidates, headers.REGION)
+    if any(headers.folded(table.header[at]) == "region" for at in found):
+        return table.position("region")
+    if not found and by_any_word:
+        found = [at for at in candidates if _may_hold_places(table, at)]
+
+    def fitness(column: int) -> tuple[bool, int]:
+        values = table.cells(column).values
+        return "" not in values and len(values) > 1, len(values)
+
+    return max((at for at in found if any(table.cells(at).values)), key=fitness, default=None)
+
+
+def _may_hold_places(table: Table, column: int) -> bool:
+    name = table.header[column]
+    if not headers.has_word(PLACE, name) or headers.has_word(NO_PLACE, name):
+        return False
+    return holds(table, column, is_text) and len(table.cells(column).values) > 1
+
+
+def check_regions_early(table: Table) -> None:
+    """Millions of names would fill the memory before the exact count. Half may be footnotes."""
+    options = table.options
+    if options.region_column:
+        columns = [table.position(options.region_column)]
+    else:
+        columns = [] if _is_each_a_case(table) else named(table, headers.REGION)
+    for at in columns:
+        check_limit(table.name, table.grid.variety(at) // 2, limits.MAX_REGIONS, "regions")
+
+
+def dates_across(table: Table) -> Declaration | None:
+    """A row for each region, and a column for each date."""
+    dated = [at for at, name in enumerate(table.header) if looks_like_date(name)]
+    if not dated or table.options.date_column:
+        return None
+    if len(dated) < 2 or named(table, headers.DATE) or holds_dates(table, dated[0]):
+        raise table.header_fault(
+            f"{quoted(table.header[dated[0]])} stands where a column's name should. "
+            "Add a header row such as date,cases"
+        )
+    # A mistyped date, also at either end, must be reported and not passed over.
+    numbered = [at for at, name in enumerate(table.header) if re.match(r"\d+[-./]\d", name)]
+    first, last = min(dated + numbered), max(dated + numbered)
+    found = labels_among(table, list(range(first)), by_any_word=True)
+    if found.region is None and (free := [at for at in range(first) if at not in found.used]):
+        found = _parted_by(
+            table, found, next((at for at in free if holds(table, at, is_text)), free[0])
+        )
+    return replace(found, layout="across", counts=tuple(range(first, last + 1)))
+
+
+def _parted_by(table: Table, found: Declaration, column: int) -> Declaration:
+    """The one column that tells the rows of a date apart names regions, unless it holds ages."""
+    name = table.header[column]
+    is_age = headers.has_word(headers.AGE, name) or holds(table, column, headers.is_age_band)
+    if is_age and found.group is None:
+        return replace(found, group=column)
+    return found if is_age else replace(found, region=column)
+
+
+def dates_down(table: Table, date: int) -> Declaration:
+    """A line list, a long table, or a wide one with a column for each region."""
+    found, free = _labels(table, date)
+    if table.options.line_list:
+        return _with_imported(table, replace(found, layout="line-list"), free)
+    if table.options.column == EVERY_COLUMN:
+        found = _every_column(table, found, date, free)
+    elif counts := found.counts or tuple(_named_counts(table, free)):
+        found = replace(found, counts=counts)
+    else:
+        found = replace(_by_content(table, found, date, free), counts_are_guessed=True)
+    if table.options.column is None:
+        _check_not_numbering(table, found.counts[0])
+    found = replace(found, rates=_are_rates(table, found.counts))
+    if found.layout != "wide":
+        return _with_imported(table, found, free)
+    ages = sum(headers.is_age_band(table.header[at]) for at in found.counts)
+    are_ages = ages > 1 and 2 * ages >= len(found.counts)
+    return replace(found, counts_are_groups=are_ages and found.group is None)
 
 
 def _labels(table: Table, date: int) -> tuple[Declaration, list[int]]:
@@ -402,7 +207,7 @@ def _labels(table: Table, date: int) -> tuple[Declaration, list[int]]:
     published = published_column(table, date)
     taken = {date, published, *named_columns(table).used}
     free = [at for at, name in enumerate(table.header) if name and at not in taken]
-    marks = marking_column(table, free)
+    marks = _marking_column(table, free)
     found = labels_among(table, [at for at in free if at != marks], repeats(table, date))
     found = replace(found, date=date, published=published)
     if marks is not None:
@@ -410,43 +215,150 @@ def _labels(table: Table, date: int) -> tuple[Declaration, list[int]]:
     return found, [at for at in free if at not in found.used]
 
 
-def _with_imported(table: Table, found: Declaration, free: list[int]) -> Declaration:
-    if found.marks_imported or not found.counts:
-        return found
-    return replace(found, imported=imported_counts(table, free, list(found.counts)))
-
-
 def _every_column(table: Table, found: Declaration, date: int, free: list[int]) -> Declaration:
-    numbers = [at for at in free if holds_numbers(table, at)]
+    numbers = [at for at in free if _holds_numbers(table, at)]
     counts = tuple(at for at in numbers if not headers.is_calendar(table.header[at]))
     if not counts or found.imported is not None or found.tests is not None:
         raise _no_counts(table, date, found.region)
     return replace(found, layout="wide", counts=counts, region=None)
 
 
+def _named_counts(table: Table, candidates: list[int]) -> list[int]:
+    """The one column whose name says that it holds the cases, if there is one."""
+    if found := _of_signal(table, candidates):
+        return found if len(found) == 1 else [_plainest(table, found)]
+    local = _meaning(table, candidates, headers.LOCAL)
+    has_imported = table.options.imported or len(_meaning(table, candidates, headers.IMPORTED)) == 1
+    if len(local) == 1 and has_imported and not table.options.cumulative:
+        return local
+    new, totals = (_meaning(table, candidates, p) for p in (headers.COUNT, headers.CUMULATIVE))
+    found = (totals or new or local) if table.options.cumulative else new
+    if table.options.rates and (rates := _rate_columns(table, candidates)):
+        found = rates
+    if len(found) > 1:
+        return [_plainest(table, found)]
+    if totals and not found:
+        raise _running_totals_fault(table, totals[0])
+    return found
+
+
+def _of_signal(table: Table, candidates: list[int]) -> list[int]:
+    """New counts come before rates and running totals, unless those are asked for."""
+    signal = table.options.signal
+    found = [at for at in candidates if signal and headers.signal_in(table.header[at]) == signal]
+    found = [at for at in found if _holds_numbers(table, at)]
+    wanted = (bool(table.options.rates), bool(table.options.cumulative))
+    kinds = (headers.says_rate, headers.says_running_total)
+    return [
+        at for at in found if tuple(says(table.header[at]) for says in kinds) == wanted
+    ] or found
+
+
+def _plainest(table: Table, found: list[int]) -> int:
+    plain = [at for at in found if headers.key(table.header[at]) in ("cases", "falle")]
+    # Beside "new cases", a column "cases" is often the running total.
+    if len(plain) == 1 and not any(re.search("ne[wu]", table.header[at].lower()) for at in found):
+        return plain[0]
+    raise table.header_fault(
+        f"the columns {names(table, found)} could each hold the counts. Choose with --column"
+    )
+
+
+def _running_totals_fault(table: Table, column: int) -> MonitorError:
+    name = quoted(table.header[column])
+    return table.header_fault(
+        f"the column {name} seems to hold running totals. "
+        f"Pass --cumulative if it does, or --column {name} if it does not"
+    )
+
+
+def _check_not_numbering(table: Table, column: int) -> None:
+    """A column "case" that runs 1, 2, 3 numbers the rows of a line list."""
+    name = table.header[column]
+    if len(table) >= FEWEST_WHOLE_VALUES and headers.means(headers.CASE_NUMBER, name):
+        values = table.cells(column).values
+        if len(values) == len(table) and all(v == str(n) for n, v in enumerate(values, 1)):
+            raise table.header_fault(
+                f"{quoted(name)} seems to number the rows. Pass --line-list if a row is a case, "
+                f"or --column {quoted(name)} if these are counts"
+            )
+
+
+def _rate_columns(table: Table, candidates: list[int]) -> list[int]:
+    """Those of single days or weeks, and of cases."""
+    return [
+        at
+        for at in candidates
+        if headers.says_rate(name := table.header[at])
+        and not headers.SMOOTHED.search(name)
+        and not headers.says_running_total(name)
+        and not re.search("death|tod|mortal|fatal|test|vacc", name, re.IGNORECASE)
+        and _holds_numbers(table, at)
+    ]
+
+
+def descriptions(table: Table, counts: tuple[int, ...]) -> list[str]:
+    """What the table calls its values. A column "value" is described by the likes of "unit"."""
+    written = [table.header[at] for at in counts]
+    if len(counts) != 1 or not headers.means(headers.VALUE, written[0]):
+        return written
+    described = _meaning(table, list(range(len(table.header))), headers.DESCRIPTION)
+    values = [table.cells(at).values for at in described]
+    return [" ".join(written + [each[0] for each in values if len(each) == 1])]
+
+
+def _are_rates(table: Table, counts: tuple[int, ...]) -> bool:
+    return bool(table.options.rates) or all(map(headers.says_rate, descriptions(table, counts)))
+
+
 def _by_content(table: Table, found: Declaration, date: int, free: list[int]) -> Declaration:
     """No column is named as the counts: either one is left over, or each is a region."""
     unknown = _without_known_extras(table, date, free)
-    texts = [at for at in unknown if not holds_numbers(table, at)]
+    texts = [at for at in unknown if not _holds_numbers(table, at)]
     numbers = [at for at in unknown if at not in texts and not _is_group(table, at)]
     if found.region is None and len(texts) == 1 and repeats(table, date):
         found = found if _names_measures(table, texts[0]) else _parted_by(table, found, texts[0])
     region, is_long = found.region, found.imported is not None or found.tests is not None
     values = [at for at in numbers if headers.means(headers.VALUE, table.header[at])]
-    counts = values if len(values) == 1 else numbers or rate_columns(table, free)
+    counts = values if len(values) == 1 else numbers or _rate_columns(table, free)
     if len(counts) < len(numbers):
         table.note(LEFT_OVER, column=names(table, counts))
     if len(counts) == 1:
         is_wide = _is_one_region(table, counts[0], found, free, texts) and not is_long
-        return replace(
-            found, layout="wide" if is_wide else "long", counts=(*counts,), region=region
-        )
+        return replace(found, layout="wide" if is_wide else "long", counts=(*counts,))
     may_be_wide = counts and region is None and not is_long
-    if not may_be_wide or not (regions := as_regions(table, counts)):
+    if not may_be_wide or not (regions := _as_regions(table, counts)):
         raise _no_counts(table, date, region)
     if texts:
         table.note(NO_NUMBERS, columns=names(table, texts))
     return replace(found, layout="wide", counts=tuple(regions))
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    """An empty column counts too: it is a region that has not reported."""
+    values = table.cells(column).values
+    return any(map(is_number, values)) or all(is_no_report(v) or v[0] in "<*" for v in values)
+
+
+def _as_regions(table: Table, columns: list[int]) -> list[int]:
+    """Those that are regions. None are, if the columns measure different things."""
+    words = {at: headers.measure_words(table.header[at]) for at in columns}
+    usual, alike = Counter(words.values()).most_common(1)[0]
+    # A few places have such a word in their name.
+    if alike == len(columns) or (not usual and 4 * alike > 3 * len(columns)):
+        return [] if _mixes_kinds_of_number(table, columns) else columns
+    cases = [at for at in columns if words[at] and all(map(headers.says_cases, words[at]))]
+    if len(cases) < 2 or not all(words.values()) or len({words[at] for at in cases}) > 1:
+        return []
+    table.note(OTHER_MEASURES, columns=names(table, [at for at in columns if at not in cases]))
+    return cases
+
+
+def _mixes_kinds_of_number(table: Table, columns: list[int]) -> bool:
+    """Counts beside temperatures, say."""
+    samples = [table.cells(at).values[:SAMPLE] for at in columns[:SAMPLE]]
+    shares = [sum(map(is_fraction, s)) / len(s) for s in samples if len(s) >= FEWEST_WHOLE_VALUES]
+    return 0 in shares and max(shares) > 0.5
 
 
 def _is_group(table: Table, column: int) -> bool:
@@ -465,9 +377,10 @@ def _is_one_region(
     """Whether the one column that is left over is named after its region."""
     name, region = table.header[column], found.region
     if headers.says_running_total(name) and table.options.cumulative is None:
-        raise running_totals_fault(table, column)
+        raise _running_totals_fault(table, column)
+    is_parted = {found.group, found.signal, found.disease} != {None}
     is_vague = headers.means(headers.VALUE, name) or headers.means(headers.VAGUE_COUNT, name)
-    if is_vague or headers.says_rate(name) or headers.signal_in(name) or found.group is not None:
+    if is_vague or headers.says_rate(name) or headers.signal_in(name) or is_parted:
         return False
     others = [at for at in free if at != column and not headers.is_calendar(table.header[at])]
     if region is not None or len(others) > len(texts):
@@ -540,3 +453,83 @@ def _differ_in_kind(table: Table, columns: Sequence[int]) -> bool:
     except MonitorError:
         return True
     return any((np.abs(own) > limits.MAX_COUNT).mean() > 0.5 for own in each)
+
+
+def _with_imported(table: Table, found: Declaration, free: list[int]) -> Declaration:
+    if found.marks_imported or not found.counts:
+        return found
+    return replace(found, imported=_imported_counts(table, free, list(found.counts)))
+
+
+def _imported_counts(table: Table, candidates: list[int], counts: list[int]) -> int | None:
+    """Beside "cases", a column "imported" may be a part of them or come on top of them."""
+    if table.options.imported is not None:
+        if (chosen := table.position(table.options.imported)) in counts:
+            raise table.header_fault("--column and --imported name the same column. Change one")
+        return chosen
+    found = [at for at in _meaning(table, candidates, headers.IMPORTED) if at not in counts]
+    if len(found) == 1 and _meaning(table, counts, headers.LOCAL):
+        return found[0]
+    if found:
+        table.note(NOT_IMPORTED, column=names(table, found[:1]))
+    return None
+
+
+def _marking_column(table: Table, candidates: list[int]) -> int | None:
+    """The column that says of each row whether it is imported."""
+    if table.options.imported is not None:
+        chosen = table.position(table.options.imported)
+        counted = any(map(is_number, table.cells(chosen).values))
+        return chosen if _is_each_a_case(table) or not counted else None
+    found = [at for at in candidates if _may_mark(table, at)]
+    if len(found) == 1 and all(map(_is_mark, table.cells(found[0]).values)):
+        return found[0]
+    if found:
+        table.note(NOT_USED, column=quoted(table.header[found[0]]))
+    return None
+
+
+def _may_mark(table: Table, column: int) -> bool:
+    name = table.header[column]
+    if headers.means(headers.IMPORTED, name):
+        return _is_each_a_case(table) or not any(map(is_number, table.cells(column).values))
+    return headers.means(headers.STATUS, name) and _says_imported(table, column)
+
+
+def _is_each_a_case(table: Table) -> bool:
+    return bool(table.options.line_list) and table.options.column is None
+
+
+def _says_imported(table: Table, column: int) -> bool:
+    values = table.cells(column).values[:SAMPLE]
+    return any(headers.means(headers.IMPORTED, value) for value in values)
+
+
+def _is_imported(value: str) -> bool:
+    return bool(YES.fullmatch(value)) or headers.means(headers.IMPORTED, value)
+
+
+def _is_local(value: str) -> bool:
+    return bool(NO.fullmatch(value)) or headers.means(headers.LOCAL, value)
+
+
+def _is_mark(value: str) -> bool:
+    return _is_imported(value) or _is_local(value) or is_unknown(value)
+
+
+def imported_rows(table: Table, column: int) -> Flags:
+    """Beside the word "imported", any other word, such as "household", is a local case."""
+    cells, name = table.cells(column), quoted(table.header[column])
+    others = [value for value in cells.values if not _is_mark(value)]
+    if others and not _says_imported(table, column):
+        raise table.fault(
+            cells.first(others[0]),
+            f"{quoted(others[0])} in {name} does not say whether the case is imported. "
+            "Give --imported a column of yes and no, or of imported and local",
+        )
+    # Where no row says "no", an empty cell does.
+    if any(map(_is_local, cells.values)):
+        others += filter(is_unknown, cells.values)
+    if others:
+        table.note(TAKEN_AS_LOCAL, values=listed(others, 5), column=name)
+    return cells.where(_is_imported)

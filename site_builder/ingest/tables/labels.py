@@ -72,7 +72,7 @@ def of_chosen_signal(table: Table, declared: Declaration) -> Table:
     """`--signal`, where a column names several."""
     if declared.signal is None or (chosen := table.options.signal) is None:
         return table
-    cells = table.cells(declared.signal)
+    cells = _filled(table.cells(declared.signal))
     if not (kept := cells.where(lambda value: _signal_named(value) == chosen)).any():
         raise table.header_fault(
             f"no row holds {chosen}; {quoted(table.header[declared.signal])} has "
@@ -139,16 +139,23 @@ def _days(reports: ReportRows) -> list[Integers]:
     return [each.view(np.int64) for each in (reports.dates, reports.published) if each is not None]
 
 
+def _filled(cells: CellColumn) -> CellColumn:
+    """A column with one label may have it in its first row alone."""
+    return (
+        cells.mapped(lambda value: value or max(cells.values)) if len(cells.values) == 2 else cells
+    )
+
+
 def _diseases(reports: ReportRows) -> CellColumn:
     """Ours go by their keys, and others stay as they are written."""
     table, column = reports.table, reports.declared.disease
     if column is None:
         return _constant(reports, "")
-    if "" in (cells := table.cells(column)).values:
+    if "" in (cells := _filled(table.cells(column))).values:
         raise table.fault(
             cells.first(""), "the disease is empty. Name it, or keep other rows with --where"
         )
-    return reports.cells(column).mapped(lambda value: disease_in(value) or value)
+    return _filled(reports.cells(column)).mapped(lambda value: disease_in(value) or value)
 
 
 def _banded(reports: ReportRows, column: int) -> CellColumn:
@@ -185,7 +192,7 @@ def _signals(reports: ReportRows) -> CellColumn:
         said = set(map(headers.signal_in, descriptions(table, declared.counts)))
         named = said.pop() if len(said) == 1 and declared.layout != "line-list" else None
         return _constant(reports, table.options.signal or named or "cases")
-    cells, name = table.cells(declared.signal), table.header[declared.signal]
+    cells, name = _filled(table.cells(declared.signal)), table.header[declared.signal]
     seen: dict[str, str] = {}
     for value in cells.values:
         if (kind := _signal_named(value)) is None:
@@ -198,7 +205,7 @@ def _signals(reports: ReportRows) -> CellColumn:
             cells.first(value),
             f"{quoted(value)} in {quoted(name)} {complaint}. Keep other rows with --where",
         )
-    return reports.cells(declared.signal).mapped(lambda value: _signal_named(value) or "")
+    return _filled(reports.cells(declared.signal)).mapped(lambda value: _signal_named(value) or "")
 
 
 def _rates(reports: ReportRows, labels: list[Label], codes: Integers) -> set[Measure]:
@@ -217,7 +224,10 @@ def _groups(reports: ReportRows, cells: CellColumn, others: list[CellColumn]) ->
     total = reports.declared.group_total
     if total is None:
         slots = combined(*(each.codes.astype(np.int64) for each in others), *_days(reports))
-        total = total_among(cells, slots, reports.values[:, COUNT])
+        values = reports.values[:, COUNT]
+        total = total_among(
+            cells, slots, values, reports.declared.rates or bool((values % 1 > 0).any())
+        )
     return cells.mapped(
         lambda value: TOTAL if value == total else UNKNOWN_GROUP if is_unknown(value) else value
     )

@@ -84,7 +84,7 @@ def _reading(table: Table, today: date) -> TableReading:
 
 def _as_known(table: Table, series: Series, today: date) -> Series:
     """Only the running week, which is dated by its last day, may lie ahead."""
-    if (series.end - today).days >= WEEKLY:
+    if series.last_report and (series.end - today).days >= WEEKLY:
         raise MonitorError(
             f"{table.name}: {quoted(series.region)} has a count for {series.end}, which is in the "
             "future. Mend that date, or remove its row."

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from site_builder.ingest.tables import running_totals
 from site_builder.ingest.tables.cells import combined, is_first, is_last
 from site_builder.ingest.tables.faults import check_limit
-from site_builder.ingest.tables.labels import Label, Labelled, Measure, populations
+from site_builder.ingest.tables.labels import Label, Labelled, populations
 from site_builder.ingest.tables.notes import note_suspect_values
 from site_builder.ingest.tables.numbers import UNBOUNDED
 from site_builder.ingest.tables.rows import BOUND, COUNT, IMPORTED, TESTS, ReportRows
@@ -65,10 +66,7 @@ def series_from_reports(reports: ReportRows, found: Labelled) -> list[Series]:
     cadences = _cadences(reports, [each.days for each in newest.values()])
     people = populations(reports, found)
     series = [
-        replace(
-            _series(reports, label, own, cadence, label.measure in found.rates),
-            population=people.get(label),
-        )
+        _series(reports, label, own, cadence, label.measure in found.rates, people.get(label))
         for (label, own), cadence in zip(newest.items(), cadences, strict=True)
     ]
     if not table.exact:
@@ -77,8 +75,7 @@ def series_from_reports(reports: ReportRows, found: Labelled) -> list[Series]:
             running_totals.check(reports, courses)
         note_suspect_values(reports, series)
     if reports.published is not None:
-        releases = _releases(entries, found.labels)
-        series = _with_revisions(table, series, list(logs.values()), releases)
+        series = _with_revisions(table, series, logs, entries, found)
     return [_with_incomplete(each, table.options.incomplete) for each in series]
 
 
@@ -126,7 +123,7 @@ def _check_spacing(table: Table, days: Integers) -> None:
 
 def _reported(entries: Entries) -> Entries:
     """An empty cell is the same as no row. A region without any report stays, to be named."""
-    known = ~np.isnan(entries.values[:, 0])
+    known = ~np.isnan(entries.values[:, COUNT])
     return entries[known] if known.any() and not known.all() else entries
 
 
@@ -156,15 +153,16 @@ def _weekly_cadences(table: Table, days: list[Integers]) -> list[int]:
     return [DAILY if found else WEEKLY for found in uneven]
 
 
-def _series(reports: ReportRows, label: Label, own: Entries, cadence: int, is_rate: bool) -> Series:
+def _series(
+    reports: ReportRows, label: Label, own: Entries, cadence: int, is_rate: bool, people: int | None
+) -> Series:
     table, declared, start = reports.table, reports.declared, int(own.days[0]) - (cadence - 1)
 
     def by_day(column: int) -> Floats:
         values, calendar = own.values[:, column], np.full(own.days[-1] - start + 1, np.nan)
-        is_total = table.options.cumulative
-        calendar[own.days - start] = (
-            running_totals.rises(values, table.exact) if is_total else values
-        )
+        if table.options.cumulative:
+            values = running_totals.rises(values, table.exact)
+        calendar[own.days - start] = values
         return calendar
 
     return Series(
@@ -177,6 +175,7 @@ def _series(reports: ReportRows, label: Label, own: Entries, cadence: int, is_ra
         in_hindsight=table.options.as_of is not None and reports.published is None,
         disease=label.disease,
         group=label.group,
+        population=people,
         tests=None if declared.tests is None else by_day(TESTS),
     )
 
@@ -254,39 +253,38 @@ def _known_by(reports: ReportRows, entries: Entries) -> Entries:
     return entries[known_on <= last]
 
 
-def _releases(entries: Entries, labels: list[Label]) -> dict[Measure, Integers]:
-    """Each disease and signal has its own days of publication."""
-    measures = list(dict.fromkeys(label.measure for label in labels))
-    codes = np.array([measures.index(label.measure) for label in labels])[entries.series]
-    return {each: np.unique(entries.published[codes == at]) for at, each in enumerate(measures)}
-
-
 def _with_revisions(
-    table: Table, series: list[Series], logs: list[Entries], releases: dict[Measure, Integers]
+    table: Table,
+    series: list[Series],
+    logs: dict[Label, Entries],
+    entries: Entries,
+    found: Labelled,
 ) -> list[Series]:
-    """Each log is that of one series, sorted by day and publication."""
+    """Each log is sorted by day and publication. A disease's signal has its own days of release."""
+    measures = list(dict.fromkeys(label.measure for label in found.labels))
+    codes = np.array([measures.index(label.measure) for label in found.labels])[entries.series]
+    days = {each: np.unique(entries.published[codes == at]) for at, each in enumerate(measures)}
+    releases = [days[label.measure] for label in logs]
     if table.options.cumulative:
         work = sum(
-            len(releases[s.disease, s.signal.kind]) * (len(s.counts) // s.cadence) for s in series
+            len(r) * (len(s.counts) // s.cadence) for s, r in zip(series, releases, strict=True)
         )
         check_limit(table.name, work, limits.MAX_LOGGED_TOTALS, "running totals over all releases")
-    return [
-        _revised(
-            each, log, releases[each.disease, each.signal.kind], bool(table.options.cumulative)
-        )
-        for each, log in zip(series, logs, strict=True)
-    ]
+    return list(map(partial(_revised, table), series, logs.values(), releases))
 
 
-def _revised(series: Series, log: Entries, releases: Integers, cumulative: bool) -> Series:
+def _revised(table: Table, series: Series, log: Entries, releases: Integers) -> Series:
+    cumulative = table.options.cumulative
     tests = None if series.tests is None or cumulative else _tests_log(log, releases)
     log = _changes(log)
-    if np.isnan(log.values[:, 0]).all():
+    if np.isnan(log.values[:, COUNT]).all():
         return series
     last_published = log.published[-1]
     log = log[np.argsort(combined(log.published, log.days), kind="stable")]
     published, days, values = (
-        _rises_by_release(log) if cumulative else (log.published, log.days, log.values[:, 0])
+        _rises_by_release(log, table.exact)
+        if cumulative
+        else (log.published, log.days, log.values[:, COUNT])
     )
     as_dates = [each.astype("datetime64[D]") for each in (published, days, releases)]
     revisions = Revisions(as_dates[0], as_dates[1], values, as_dates[2], tests)
@@ -310,19 +308,19 @@ def _changes(log: Entries, column: int = COUNT) -> Entries:
     return log[is_first(log.days) | (np.diff(counts, prepend=np.nan) != 0)]
 
 
-def _rises_by_release(log: Entries) -> tuple[Integers, Integers, Floats]:
+def _rises_by_release(log: Entries, exact: bool) -> tuple[Integers, Integers, Floats]:
     """A total that is revised changes the rise of its own day and that of the next report."""
     days, slots = np.unique(log.days, return_inverse=True)
     totals, before = np.full(len(days), np.nan), np.full(len(days), np.nan)
     starts = np.flatnonzero(is_first(log.published))
     found = []
     for release in np.split(np.arange(len(log)), starts[1:]):
-        totals[slots[release]] = log.values[release, 0]
-        now = running_totals.rises(totals)
-        changed = np.flatnonzero((now != before) & ~(np.isnan(now) & np.isnan(before)))
+        totals[slots[release]] = log.values[release, COUNT]
+        rises = running_totals.rises(totals, exact)
+        changed = np.flatnonzero((rises != before) & ~(np.isnan(rises) & np.isnan(before)))
         found.append(
-            (np.full(len(changed), log.published[release[0]]), days[changed], now[changed])
+            (np.full(len(changed), log.published[release[0]]), days[changed], rises[changed])
         )
-        before = now
+        before = rises
     published, changed_days, values = map(np.concatenate, zip(*found, strict=True))
     return published, changed_days, values

@@ -224,12 +224,14 @@ def sum_over(reports: ReportRows, entries: Entries, groups: Integers) -> Entries
     return sums.accumulated(runs(sums))
 
 
-def total_among(cells: CellColumn, slots: Integers, counts: Floats) -> str | None:
+def total_among(
+    cells: CellColumn, slots: Integers, counts: Floats, rates: bool = False
+) -> str | None:
     """The value that is named as the total, or whose counts equal the rest in every slot."""
     values, codes, counts = cells.values, cells.codes, np.nan_to_num(counts)
     sizes = np.bincount(codes, counts, len(values))
     for value, size in sorted(zip(values, sizes, strict=True), key=lambda pair: -pair[1]):
-        if headers.means_everyone(value) and 2 * size >= sizes.max():
+        if headers.means_everyone(value) and (rates or 2 * size >= sizes.max()):
             return value
     slots = np.unique(slots, return_inverse=True)[1]
     largest = np.bincount(slots, counts * (codes == sizes.argmax()))

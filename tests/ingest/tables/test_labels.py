@@ -176,3 +176,13 @@ def test_a_line_lists_ages_are_put_into_bands(labelled):
 def test_a_name_that_occurs_once_beside_a_near_twin_gets_a_note(slip, noted, notes):
     rows = [f"2021-03-0{day},{name},5" for day, name in enumerate(["East"] * 4 + [slip], 1)]
     assert (f"{slip!r} ('East')" in notes("\n".join(["date,region,cases", *rows]))) == noted
+
+
+def test_a_total_rate_may_be_far_below_a_groups(labelled):
+    content = table("age,rate", ("0-4", 90.5), ("5+", 1.5), ("all", 6.5))
+    assert labelled(content, group_column="age")[""] == [6.5, 7.5]
+
+
+def test_a_tables_one_disease_may_stand_in_its_first_row_alone(labelled):
+    content = "date,disease,cases\n2021-03-01,Masern,5\n2021-03-02,,6"
+    assert labelled(content, "disease") == {"measles": [5, 6]}
