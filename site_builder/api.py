@@ -2,24 +2,21 @@
 
 import inspect
 import logging
-import re
-import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cached_property
-from keyword import iskeyword
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from site_builder.analysis import columns
 from site_builder.analysis.assumptions import Assumptions, Request, Step, assume
 from site_builder.analysis.backtest import backtest_table, notes_on_scores
 from site_builder.analysis.columns import DETAILS, Columns
-from site_builder.analysis.table import OwnTable, TableResult, analyse_table
+from site_builder.analysis.keywords import documented, in_keywords, naming_keywords
+from site_builder.analysis.table import OwnTable, TableResult, analyse_table, by_disease
 from site_builder.config import PACKAGE
 from site_builder.config.diseases import DatedBy
 from site_builder.config.hubs import HubTarget, known_hub_target
@@ -39,74 +36,20 @@ if TYPE_CHECKING:
 
 File = str | PathLike[str]
 Flags = Mapping[str, Any]
-Function = TypeVar("Function", bound=Callable[..., object])
 
 log = logging.getLogger("site_builder")
 
+# Every command takes the disease's flags, so that one set of flags serves them all.
+UNUSED = {
+    "read": ("serial_interval", "profile", "dated_by", "holidays"),
+    "nowcast": ("serial_interval", "profile", "dated_by"),
+}
 STEPS = {
     "nowcast": Step(0),
     "estimate": Step.ESTIMATE,
     "forecast": Step.FORECAST,
     "summary": Step.ESTIMATE | Step.SUMMARISE,
 }
-PARAMETERS = {
-    "frame": "A data frame, a series whose index holds the dates, or the path of a file.",
-    "output": "The file to write, ending in .html. An existing one is replaced.",
-    "title": "The heading. By default it is the disease, or else the file's name.",
-    "measure": 'Measures to mark in the plots, such as {"2025-01-07": "Schools reopen"}.',
-    "method": "How R is estimated. `rt-monitor estimate --help` lists the methods.",
-    "window": "The days of a method that has a window.",
-    "backdate": "Days to date R back by, in place of the delay plus the lag of the window.",
-    "min_cases": "Fewer cases than this give no estimate.",
-    "details": "Whether to add the chance of growth, the growth rate and the doubling time.",
-    "weeks": "How many weeks to forecast, from 1 to 4.",
-    "model": "The forecast's model. `rt-monitor forecast --help` lists them.",
-    "from_": "The first day to forecast from. By default it is a year before `to`.",
-    "to": "The last day to forecast from. By default it is the last that can be scored.",
-    "reference_date": "The day on which horizon 0 of a hub's round ends.",
-    "target": 'The hub\'s name for what is forecast, such as "wk inc flu hosp".',
-    "disease": 'A key or name such as "influenza". It sets the serial interval and the delay.',
-    "serial_interval": "Your own mean and standard deviation, in days.",
-    "profile": "Your own serial interval as the weights of day 1, 2, and so on.",
-    "dated_by": 'What the dates are of: "report" (the default), "onset" or "infection".',
-    "holidays": 'The calendar of a country or state, such as "DE" or "DE-BY".',
-    "plot": "A .png or .svg file to draw the result into.",
-    "language": 'That of a plot or report: "en" or "de".',
-    "since": "The first day to draw. By default it is that of the current season.",
-    "date_column": "The column that holds the dates.",
-    "region_column": "The column that holds the regions.",
-    "column": 'The column of counts. "A+B" adds two, and "*" makes each column a region.',
-    "signal": 'What is measured, such as "admissions". Of several signals, the one to read.',
-    "signal_column": "A column whose values name the signals.",
-    "group_column": "A column of strata such as age bands, each estimated beside the total.",
-    "disease_column": "A column whose values name the diseases.",
-    "population": "The people of the one region, or the name of a column that has them.",
-    "tests": "A column of tests, so that more testing is not read as growth.",
-    "imported": "A column of imported cases. The counts are then the local ones.",
-    "published_column": "The column with the day on which each row became known.",
-    "where": 'The rows to keep, such as {"age": "all", "site": ["North", "South"]}.',
-    "duplicates": 'What to make of several rows of one region and date: "sum" or "last".',
-    "line_list": "Whether each row is one case.",
-    "cumulative": "Whether the counts are running totals. By default the values decide.",
-    "rates": "Whether the values are rates, shares or concentrations.",
-    "dates_are": 'What a date stands for, such as "week-start" or "mmwr-week".',
-    "incomplete": "How many of the last reports will still rise.",
-    "as_of": "Use only what was published by this day.",
-    "date_order": 'Settles 01/02/2024: "day-first" or "month-first".',
-    "thousands": 'Settles 1.234: the thousands mark, or "none".',
-    "encoding": 'That of a text file, such as "cp1252".',
-    "sheet": "The sheet of a workbook, or the file in a zip archive.",
-}
-# A flag, and the value after it where that cannot be a word of the sentence.
-FLAG = re.compile(
-    r"""(?<![\w'"-])--(no-)?([a-z]+(?:-[a-z]+)*)(?:[ ](?:
-        (?P<quoted>'[^']*'|"[^"]*") | (?P<placeholder>[A-Z]+(?:[=,][A-Z]+)?|\d+)(?![\w-])
-      | (?P<choice>sum|last|onset|infection|none|[A-Z]{2}-[A-Z]+|\d{4}-\d\d-\d\d
-          |(?:day|month)-first|week-(?:start|end)|(?:iso|mmwr)-week)\b
-    ))?""",
-    re.VERBOSE,
-)
-SWITCHES = ("cumulative", "line_list", "rates", "details")
 
 
 class TableKeywords(TypedDict, total=False):
@@ -199,28 +142,12 @@ class Analysis:
         """
         from site_builder.plots.figure import View, figure_of
 
-        with _naming_keywords():
+        with naming_keywords():
             view = View(what, language, as_day("--since", since), region)
             return figure_of(self._found, view, _log, ax)
 
 
-def _documented(function: Function) -> Function:
-    """Spells `**table` out for help() and completion, and says what each parameter means."""
-    signature = inspect.signature(function)
-    *own, _ = signature.parameters.values()
-    table = inspect.signature(TableOptions).parameters.values()
-    at = next((at for at, each in enumerate(own) if each.name == "disease"), len(own))
-    own[at:at] = [each.replace(kind=each.KEYWORD_ONLY) for each in table]
-    function.__dict__["__signature__"] = signature.replace(parameters=own)
-    names = [name for name in PARAMETERS if name in {each.name for each in own}]
-    lines = (f"{name}\n{textwrap.indent(PARAMETERS[name], '    ')}" for name in names)
-    function.__doc__ = "\n".join(
-        [inspect.getdoc(function) or "", "", "Parameters", "-" * 10, *lines]
-    )
-    return function
-
-
-@_documented
+@documented
 def analyse(
     frame: "pd.DataFrame | pd.Series | File",
     *,
@@ -239,17 +166,24 @@ def analyse(
     flags, notes = dict(locals()), []
 
     def tell(note: Note) -> None:
-        notes.append(_in_keywords(note.text))
+        notes.append(in_keywords(note.text))
         _log(note)
 
-    with _naming_keywords():
+    with naming_keywords():
         assumed, request = _assumed(flags), Request(weeks=weeks, model=model)
         return Analysis(analyse_table(_table(flags, tell), assumed, request), notes)
 
 
-@_documented
+@documented
 def read(
-    frame: "pd.DataFrame | pd.Series | File", **table: Unpack[TableKeywords]
+    frame: "pd.DataFrame | pd.Series | File",
+    *,
+    disease: str | None = None,
+    serial_interval: tuple[float, float] | None = None,
+    profile: Sequence[float] | None = None,
+    dated_by: DatedBy | None = None,
+    holidays: str | None = None,
+    **table: Unpack[TableKeywords],
 ) -> "pd.DataFrame":
     """A table as it is understood: `region, date, cases`, a row for each report.
 
@@ -258,7 +192,7 @@ def read(
     return _call("read", locals())
 
 
-@_documented
+@documented
 def summary(
     frame: "pd.DataFrame | pd.Series | File",
     *,
@@ -276,13 +210,17 @@ def summary(
     return _call("summary", locals())
 
 
-@_documented
+@documented
 def nowcast(
     frame: "pd.DataFrame | pd.Series | File",
     *,
     plot: File | None = None,
     language: str = "en",
     since: date | str | None = None,
+    disease: str | None = None,
+    serial_interval: tuple[float, float] | None = None,
+    profile: Sequence[float] | None = None,
+    dated_by: DatedBy | None = None,
     holidays: str | None = None,
     **table: Unpack[TableKeywords],
 ) -> "pd.DataFrame":
@@ -293,7 +231,7 @@ def nowcast(
     return _call("nowcast", locals())
 
 
-@_documented
+@documented
 def estimate(
     frame: "pd.DataFrame | pd.Series | File",
     method: str = DEFAULT_METHOD,
@@ -319,7 +257,7 @@ def estimate(
     return _call("estimate", locals())
 
 
-@_documented
+@documented
 def forecast(
     frame: "pd.DataFrame | pd.Series | File",
     weeks: int = MAX_WEEKS,
@@ -328,6 +266,7 @@ def forecast(
     serial_interval: tuple[float, float] | None = None,
     disease: str | None = None,
     profile: Sequence[float] | None = None,
+    dated_by: DatedBy | None = None,
     holidays: str | None = None,
     reference_date: date | str | None = None,
     target: str | None = None,
@@ -343,7 +282,7 @@ def forecast(
     return _call("forecast", locals())
 
 
-@_documented
+@documented
 def backtest(
     frame: "pd.DataFrame | pd.Series | File",
     *,
@@ -354,6 +293,7 @@ def backtest(
     disease: str | None = None,
     serial_interval: tuple[float, float] | None = None,
     profile: Sequence[float] | None = None,
+    dated_by: DatedBy | None = None,
     holidays: str | None = None,
     plot: File | None = None,
     language: str = "en",
@@ -365,11 +305,11 @@ def backtest(
     wis_baseline`. The scores are those of log(1 + count), and the baseline is no change.
     """
     flags = dict(locals())
-    with _naming_keywords():
+    with naming_keywords():
         return _frame(backtest_columns(_table(flags, _log), flags))
 
 
-@_documented
+@documented
 def report(
     frame: "pd.DataFrame | pd.Series | File",
     output: File = "report.html",
@@ -387,14 +327,18 @@ def report(
 ) -> Path:
     """Writes a situation report as one self-contained HTML page, and gives its path."""
     flags = dict(locals())
-    with _naming_keywords():
+    with naming_keywords():
         return write_report(_table(flags, _log), flags)
 
 
 def columns_of(command: str, table: OwnTable, flags: Flags) -> Columns:
     """The result of a command that writes CSV. Its flags are checked before the table is read."""
+    if unused := [name for name in UNUSED.get(command, ()) if flags[name] is not None]:
+        names = ", ".join(f"--{name.replace('_', '-')}" for name in unused)
+        table.tell(Note(f"{command} has no use for {names}.", "info"))
     if command == "read":
-        return columns.report_columns(table.read().series)
+        assumed, series = _assumed(flags), table.read().series
+        return columns.report_columns(by_disease(series, assumed)[0] if assumed.named else series)
     request, target = _request(STEPS[command], flags), _hub_target(flags, table)
     assumed = _assumed({**flags, "disease": flags.get("disease") or (target and target.disease)})
     if request.backdate is not None and assumed.stated_dating:
@@ -511,7 +455,7 @@ def _check_output(flag: str, path: Path, suffixes: tuple[str, ...], table: OwnTa
 
 
 def _call(command: str, arguments: Flags) -> "pd.DataFrame":
-    with _naming_keywords():
+    with naming_keywords():
         return _frame(columns_of(command, _table(arguments, _log), arguments))
 
 
@@ -530,35 +474,8 @@ def _frame(found: Columns) -> "pd.DataFrame":
     return pd.DataFrame(found).astype(dict.fromkeys(texts, "str"))
 
 
-def _in_keywords(message: str) -> str:
-    """Messages are written for the command line: `--dated-by onset` becomes `dated_by='onset'`."""
-
-    def keyword(flag: re.Match[str]) -> str:
-        name = flag[2].replace("-", "_") + "_" * iskeyword(flag[2])
-        if name not in PARAMETERS:
-            return flag[0]
-        if name in SWITCHES:
-            return f"{name}={not flag[1]}{flag.string[flag.end(2) : flag.end()]}"
-        value = flag["quoted"] or flag["placeholder"] or (flag["choice"] and repr(flag["choice"]))
-        if name == "where" and value and "=" in value:
-            column, _, wanted = value.strip("'\"").partition("=")
-            value = repr({column: wanted})
-        return f"{name}={value}" if value else f"`{name}`"
-
-    return FLAG.sub(keyword, message)
-
-
-@contextmanager
-def _naming_keywords() -> Iterator[None]:
-    try:
-        yield
-    except MonitorError as error:
-        error.args = (_in_keywords(str(error)),)
-        raise
-
-
 def _log(note: Note) -> None:
-    text = _in_keywords(note.text)
+    text = in_keywords(note.text)
     if note.kind != "not-estimated":
         log.log(logging.INFO if note.kind == "info" else logging.WARNING, "%s", text)
         return

@@ -15,7 +15,7 @@ from site_builder.ingest.tables import TableOptions
 from tests.support.own_tables import table as frame
 from tests.support.own_tables import weekly_log
 
-FUNCTIONS = ["read", "summary", "nowcast", "estimate", "forecast", "report"]
+FUNCTIONS = ["read", "summary", "nowcast", "estimate", "forecast", "backtest", "report"]
 
 
 def test_the_default_is_the_trend_dated_a_week_back():

@@ -1,7 +1,7 @@
 """The commands and their flags. Nothing heavy is imported here, so that `--help` is instant."""
 
 import argparse
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import get_args
@@ -80,7 +80,7 @@ def _build(command: argparse.ArgumentParser) -> None:
     origin("--mirror", metavar="URL", help="fetch every file by its name from this address")
     origin("--example", action="store_true", help="use the embedded simulated data")
     add("--cases", type=Path, metavar="FILE", help="your own table in place of the public sources")
-    _disease(command, backdated=True)
+    _disease(command)
     add_table_flags(command, as_of=False)
 
 
@@ -91,13 +91,11 @@ def _serve(command: argparse.ArgumentParser) -> None:
 
 def _summary(command: argparse.ArgumentParser) -> None:
     _plot(command)
-    _disease(command, backdated=True)
     _table(command)
 
 
 def _nowcast(command: argparse.ArgumentParser) -> None:
     _plot(command)
-    _holidays(command.add_argument)
     _table(command)
 
 
@@ -109,7 +107,6 @@ def _estimate(command: argparse.ArgumentParser) -> None:
     add("--min-cases", type=float, metavar="N", help="fewer cases than this give no estimate")
     add("--details", action="store_true", help="add P(R > 1), growth rate and doubling time")
     _plot(command)
-    _disease(command, backdated=True)
     _table(command)
 
 
@@ -126,7 +123,6 @@ def _backtest(command: argparse.ArgumentParser) -> None:
     add("--to", type=day, metavar="DATE", help="the last; default: the last that can be scored")
     _model(command)
     _plot(command, since=False)
-    _disease(command, backdated=False)
     _table(command)
 
 
@@ -136,7 +132,6 @@ def _forecast(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("a submission to a forecast hub").add_argument
     add("--reference-date", type=day, metavar="DATE", help="the day on which horizon 0 ends")
     add("--target", metavar="NAME", help='the hub\'s name for it, such as "wk inc flu hosp"')
-    _disease(command, backdated=False)
     _table(command)
 
 
@@ -153,7 +148,6 @@ def _report(command: argparse.ArgumentParser) -> None:
         metavar="DATE=LABEL",
         help="mark it in the plots; may be repeated",
     )
-    _disease(command, backdated=True)
     _table(command)
 
 
@@ -180,23 +174,19 @@ def _language(command: argparse.ArgumentParser, whose: str) -> None:
     command.add_argument("--language", default="en", metavar="CODE", help=words)
 
 
-def _disease(command: argparse.ArgumentParser, backdated: bool) -> None:
+def _disease(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the disease").add_argument
     known = ", ".join(disease_keys())
     add("--disease", metavar="NAME", help=f"{known}; default: the values of {default_disease()}")
     add("--serial-interval", type=_pair, metavar="MEAN,SD", help="your own, in days")
     add("--profile", type=_weights, metavar="W1,W2,...", help="or the weights of day 1, 2, ...")
-    if backdated:
-        add("--dated-by", choices=get_args(DatedBy), help="what the dates are of; default: report")
-    _holidays(add)
-
-
-def _holidays(add: Callable[..., object]) -> None:
+    add("--dated-by", choices=get_args(DatedBy), help="what the dates are of; default: report")
     add("--holidays", metavar="CODE", help="the calendar of a country or state, such as DE-BY")
 
 
 def _table(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", type=Path, metavar="FILE", help=FILE_HELP)
+    _disease(command)
     add_table_flags(command)
 
 
