@@ -21,6 +21,7 @@ from site_builder.model.level import Level, LevelScale
 from site_builder.model.place import Place
 from site_builder.model.results import Forecast, Reason, Timeline, unconfirmed_backlogs
 from site_builder.model.series import WEEKLY, Adjustment, Signal
+from site_builder.model.source import terms_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ class SignalSummary:
     @property
     def terms(self) -> str:
         """The licence that passes on to all that is derived from it, if there is one."""
-        return " and ".join(each.licence for each in self.sources.values() if each.share_alike)
+        return terms_of(self.sources.values()).text
 
     @property
     def credit(self) -> str:

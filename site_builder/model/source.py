@@ -83,10 +83,6 @@ class Terms:
         return " and ".join(each.name for each in self.licences)
 
     @property
-    def non_commercial(self) -> bool:
-        return any("-NC" in each.name for each in self.licences)
-
-    @property
     def conflict(self) -> bool:
         """Each of them asks to be the only one, so no licence meets them all."""
         return len(self.licences) > 1

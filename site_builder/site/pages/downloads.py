@@ -18,9 +18,9 @@ from site_builder.model.dataset import STATUS_FILE, SourceStatus
 from site_builder.model.day_arrays import placed
 from site_builder.model.level import Level
 from site_builder.model.place import Place
-from site_builder.model.source import terms_of
 from site_builder.model.results import Forecast, hubverse_columns
 from site_builder.model.series import DAY, WEEKLY, Floats
+from site_builder.model.source import terms_of
 from site_builder.site.pages import addresses, columns
 from site_builder.site.pages.chart_data import chart_files, joint_json
 from site_builder.site.pages.columns import FORECASTS, GROUPS, HEADLINES, SIGNALS, DataColumn
@@ -231,25 +231,43 @@ def _keyed_table(signal: SignalSummary, simulated: bool) -> pa.Table:
 
 PACKAGE_FILE = "datapackage.json"
 LICENCE = {"name": "CC-BY-4.0", "path": "https://creativecommons.org/licenses/by/4.0/"}
-# The Open Definition's name for terms that have no address.
-OTHER = {"name": "other-closed"}
+EXCEPTIONS = (
+    "A resource with licences of its own has rows that keep their sources' terms, and its column "
+    "`licence` says which. The licences are no choice: all that a row names apply to it. Where it "
+    "names several, no single licence meets them all, and none is granted. A row that names none "
+    "has the package's licence."
+)
 _ENGLISH = Language(SOURCE_LANGUAGE)
 
 Resource = dict[str, object]
 
 
 def data_package(site: Site) -> bytes:
-    sources = {each.url: each.name for each in site.dataset.sources.values() if each.url}
+    sources = {each.url: _credit(each) for each in site.dataset.sources.values() if each.url}
+    has_exceptions = bool(terms_of(site.dataset.sources.values()).licences)
     content = {
         "name": "rt-monitor",
         "title": _ENGLISH.pick(site.config.title) + (" (simulated)" if site.simulated else ""),
+        "description": EXCEPTIONS if has_exceptions else "",
         "created": site.built,
         # What may be done with an owner's own table is for the owner to say.
         "licenses": [] if site.frame.is_own_table else [LICENCE],
-        "sources": [{"title": name, "path": url} for url, name in sources.items()],
+        "sources": list(sources.values()),
         "resources": list(_resources(site)),
     }
     return json_bytes({key: each for key, each in content.items() if each})
+
+
+def _credit(source: SourceStatus) -> dict[str, object]:
+    terms = {"licenses": [_licence(source.licence, source.licence_url)]} if source.licence else {}
+    return {"title": source.name, "path": source.url, **terms}
+
+
+def _licence(title: str, url: str) -> dict[str, str]:
+    """Terms without an address get the Open Definition's name."""
+    if url:
+        return {"title": title, "path": url}
+    return {"title": title, "name": "other-pd" if title == "public domain" else "other-closed"}
 
 
 def _resources(site: Site) -> Iterator[Resource]:
@@ -284,10 +302,7 @@ def _schema(described: Sequence[DataColumn], site: Site) -> object:
 
 def _resource(path: str, title: str, schema: object, sources: Iterable[SourceStatus]) -> Resource:
     name, suffix = path.removeprefix("data/").rsplit(".", 1)
-    terms = {each.licence: each.licence_url for each in sources if each.share_alike}
-    licences = [
-        {"title": title, **({"path": url} if url else OTHER)} for title, url in terms.items()
-    ]
+    licences = [_licence(*each) for each in terms_of(sources).licences]
     return {
         "name": name.replace("/", "."),
         "path": path,

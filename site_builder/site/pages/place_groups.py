@@ -23,6 +23,7 @@ from site_builder.ingest.sources.outlines import country_outlines
 from site_builder.model.dataset import Outline, PlaceMap, SourceStatus
 from site_builder.model.place import Link, Place, PlaceKind
 from site_builder.model.series import DAY, WEEKLY, Floats, SignalKind
+from site_builder.model.source import terms_of
 from site_builder.model.text import Localised
 from site_builder.site.pages.addresses import Addresses, map_file
 from site_builder.site.pages.encoding import FileJob, Files, json_bytes, json_numbers, significant
@@ -163,9 +164,9 @@ def weeks_file(summaries: Sequence[DiseaseSummary], path: str, simulated: bool) 
         "verdicts": list(TrendCategory),
         "signal": counted,
     }
-    terms = {each.licence for each in _sources(summaries, counted) if each.share_alike}
+    terms = terms_of(_sources(summaries, counted))
     steps = incidence_steps(*_incidences(summaries, counted))
-    about = {"levels": steps, "licence": " and ".join(sorted(terms))}
+    about = {"levels": steps, "licence": terms.text}
     return {path: json_bytes({**header, **about, "regions": regions})}
 
 

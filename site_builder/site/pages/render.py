@@ -19,6 +19,7 @@ from site_builder.config.owner import Config
 from site_builder.config.templating import environment_in
 from site_builder.model.disease import moments
 from site_builder.model.level import Level
+from site_builder.model.source import terms_of
 from site_builder.site.pages import addresses, answers, rows, sketches
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.region_pictures import drawn_forecasts, episodes_of
@@ -123,6 +124,7 @@ def _globals(frame: Frame, language: Language) -> dict[str, Any]:
         "frame": frame,
         "config": frame.config,
         "features": FEATURES,
+        "terms_of": terms_of,
         "files": addresses,
         "markers": markers,
         "sizes": marks,
