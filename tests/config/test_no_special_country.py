@@ -56,6 +56,8 @@ def python_texts(source):
 
 
 def quoted_texts(source):
+    """Without comments, for the same reason."""
+    source = re.sub(r"(?s:/\*.*?\*/|\{#.*?#\})|(?<!\S)// .*", "", source)
     return [*re.findall(r"""["']([\w-]+)["']""", source), *NAMED.findall(source)]
 
 
