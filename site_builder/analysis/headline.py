@@ -12,7 +12,7 @@ from site_builder.methods.rt.run import RSeries
 from site_builder.model.day_arrays import last_true
 from site_builder.model.place import Place
 from site_builder.model.results import Forecast, Reason
-from site_builder.model.series import DAY, Signal
+from site_builder.model.series import DAY, TOTAL, Signal
 
 # After this long without a report, a region is no longer current.
 SILENT_DAYS = 28
@@ -108,7 +108,8 @@ def headline_of(place: Place, estimates: Sequence[EstimatedSeries], present: dat
     headline = with_estimate(headline, curve, newest)
     if np.isnan(value):
         return headline
-    incidence = per_100_000(value, place.population) if has_incidence(series.signal) else None
+    people = series.population or (place.population if series.group == TOTAL else None)
+    incidence = per_100_000(value, people) if has_incidence(series.signal) else None
     return replace(headline, week_end=heard, weekly_value=value, incidence=incidence)
 
 

@@ -69,9 +69,10 @@ class Briefing:
             return Total(series.start, float(np.nansum(series.counts)))
         if season is None or season.total is None:
             return None
-        return Total(
-            max(season.first_day, series.start), season.total, season.total_year_before, True
-        )
+        own = series.since(season.first_day)
+        # The total begins with the season's first report, which may be long after its first day.
+        first = own.start + (int(np.isfinite(own.counts).argmax()) - series.cadence + 1) * DAY
+        return Total(max(first, own.start), season.total, season.total_year_before, True)
 
     @property
     def groups(self) -> dict[str, DiseaseSummary]:

@@ -55,6 +55,17 @@ def test_groups_follow_their_total_and_are_no_regions():
     assert found.forecasts.groupby("group").size().to_list() == [4 * 23] * 4
 
 
+def test_a_groups_incidence_is_per_its_own_people_or_not_given():
+    ages = pd.concat(seasons().assign(age=a, people=n) for a, n in (("0-4", 1e5), ("5+", 1e6)))
+    own, whole = (
+        site_builder.summary(ages, group_column="age", column="cases", population=people)
+        for people in ("people", 1_100_000)
+    )
+    expected = own.weekly_value / [11, 1, 10]
+    assert own.incidence.to_list() == pytest.approx(expected.to_list())
+    assert whole.incidence[0] == own.incidence[0] and whole.incidence[1:].isna().all()
+
+
 def test_age_bands_sort_by_their_first_year():
     bands = ["<1", "1-4", "5-14", "80+", "unknown"]
     assert sorted(bands[2:] + bands[1::-1], key=group_order) == bands
