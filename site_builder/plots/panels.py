@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from site_builder.analysis.words import quantity
 from site_builder.config.language import Language
@@ -138,7 +139,10 @@ def _draw_nowcast(
     label = language.gettext("Still expected (nowcast)")
     _bars(ax, series, ends[shown], reported, np.fmax(median, reported), INCOMPLETE, label)
     middle = ends[shown] - (series.cadence - 1) / 2
-    ax.vlines(middle, nowcast.lower[shown], nowcast.upper[shown], color=MUTED, lw=0.8)
+    bounds = zip(middle, nowcast.lower[shown], nowcast.upper[shown], strict=True)
+    lines = LineCollection([[(x, low), (x, high)] for x, low, high in bounds], color=MUTED, lw=0.8)
+    # The newest day's interval can dwarf the reports, and must not set the scale.
+    ax.add_collection(lines, autolim=False)
 
 
 def _draw_year_before(ax: Axes, series: Series, period: Period, language: Language) -> None:
