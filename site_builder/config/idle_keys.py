@@ -50,8 +50,8 @@ def _beside_a_table(config: Config) -> Iterator[tuple[str, str]]:
         (key, why) for key in ("sources", "public_sources", "places") if key in config.given
     )
     for key, table in config.given.get("diseases", {}).items():
-        if key != config.lead_disease:
-            yield f"diseases.{key}", f"your own table is about {config.lead_disease}"
+        if key not in config.diseases:
+            yield f"diseases.{key}", f"your own table is about {', '.join(config.diseases)}"
         elif table.get("sources"):
             yield f"diseases.{key}.sources", why
 

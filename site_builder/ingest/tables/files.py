@@ -178,7 +178,7 @@ def read_grid(
     from site_builder.ingest.tables.delimited import as_utf8, read_delimited
 
     text = as_utf8(file.name, file.content, options.encoding, stray_bytes=needed is not None)
-    if re.match(rb'\s*((```|//).*\s+)?(\{\s*"|\[\s*[{\[])', text):
+    if re.match(rb'\s*((```|//).*\s+)?(\{\s*"|\[\s*[]{\[])', text):
         return read_json(file.name, text)
     return read_delimited(file.name, text, find_header, ragged=needed is None)
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from site_builder.ingest.tables import headers
 from site_builder.ingest.tables.cells import is_remark
-from site_builder.ingest.tables.dates import NOT_A_DATE, is_date, week_in, year_or_season_in
+from site_builder.ingest.tables.dates import MONTHS, NOT_A_DATE, is_date, week_in, year_or_season_in
 from site_builder.ingest.tables.declaration import Declaration
-from site_builder.ingest.tables.faults import listed, quoted
+from site_builder.ingest.tables.faults import LONGEST_LIST, listed, quoted
 from site_builder.ingest.tables.infer_columns import (
     check_regions_early,
     chosen_counts,
@@ -25,7 +25,7 @@ from site_builder.ingest.tables.infer_dates import (
     with_date_column,
 )
 from site_builder.ingest.tables.numbers import is_number
-from site_builder.ingest.tables.table import Table, holds, is_unknown, named
+from site_builder.ingest.tables.table import SAMPLE, Table, holds, is_unknown, named
 from site_builder.model.day_arrays import last_true
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import Flags
@@ -180,26 +180,36 @@ def _dated_rows(table: Table, declared: Declaration, date: int) -> Table:
 def _unnamed_totals(
     table: Table, declared: Declaration, date: int, odd: Flags, dated: Flags
 ) -> Flags:
-    """In any language, a total has a word in place of its date, and the size of a total.
+    """In any language, a total has words in place of its date, and the size of a total.
 
-    Other rows with such a word go with it where they follow the data, such as a mean.
+    Other such rows go with it where they follow the data, as does a mean that follows rates.
     """
     labels = table.cells(date)
-    odd = odd & labels.where(lambda v: not re.search(r"\d", v) and not (v and is_unknown(v)))
+    odd = odd & labels.where(_is_caption)
     if not odd.any() or dated.sum() < FEWEST_SUMMED or declared.layout == "line-list":
         return np.zeros_like(odd)
-    cells = table.cells(declared.counts[0])
-    counted = cells.where(is_number)
     sizes = np.zeros(len(table))
-    sizes[counted] = np.nan_to_num(table.only(counted).numbers(declared.counts[0]))
-    least = LEAST_TOTAL * sizes[dated].sum() or np.inf
-    totals = odd & (np.bincount(labels.codes, sizes * odd) >= least)[labels.codes]
+    for column in declared.counts[:SAMPLE]:
+        if (counted := table.cells(column).where(is_number)).any():
+            sizes[counted] += np.nan_to_num(table.only(counted).numbers(column))
+    whole = sizes[dated].max() if table.options.cumulative else sizes[dated].sum()
+    totals = (
+        odd
+        & (np.bincount(labels.codes, sizes * odd) >= (LEAST_TOTAL * whole or np.inf))[labels.codes]
+    )
     after = np.arange(len(table)) > (last_true(dated) or 0)
-    if (after & (totals | labels.where(SUMMARY.fullmatch))).any():
-        totals |= odd & after
-    if totals.any():
-        table.note(TOTALS_BY_SIZE, labels=listed(labels.only(totals).values))
+    if declared.rates or (after & (totals | labels.where(SUMMARY.fullmatch))).any():
+        totals |= odd & after & (totals | labels.where(bool))
+    if rows := [f"{table.rows[at]} ({quoted(labels[at])})" for at in np.flatnonzero(totals)]:
+        table.note(TOTALS_BY_SIZE, labels=", ".join(rows[:LONGEST_LIST]))
     return totals
+
+
+def _is_caption(label: str) -> bool:
+    """Empty, or words that are not an attempt at a date."""
+    if re.search(r"\d", label):
+        return label[:4].isalpha() and not any(word in MONTHS for word in headers.words(label))
+    return not (label and is_unknown(label))
 
 
 def _count_blank_lines(table: Table) -> None:

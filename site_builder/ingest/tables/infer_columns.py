@@ -320,7 +320,9 @@ def _by_content(table: Table, found: Declaration, date: int, free: list[int]) ->
         found = found if _names_measures(table, texts[0]) else _parted_by(table, found, texts[0])
     region, is_long = found.region, found.imported is not None or found.tests is not None
     values = [at for at in numbers if headers.means(headers.VALUE, table.header[at])]
-    counts = values if len(values) == 1 else numbers or _rate_columns(table, free)
+    measured = [at for at in free if headers.signal_in(table.header[at]) not in (None, "deaths")]
+    measured = [at for at in measured if len(measured) == 1 and holds(table, at, is_number)]
+    counts = values if len(values) == 1 else numbers or _rate_columns(table, free) or measured
     if len(counts) < len(numbers):
         table.note(LEFT_OVER, column=names(table, counts))
     if len(counts) == 1:
@@ -433,8 +435,8 @@ def fault_of_guess(table: Table, declared: Declaration, fault: MonitorError) -> 
     unsplit = declared.published is None and not table.options.duplicates and declared.group is None
     repeated = is_wide and unsplit and 10 * len(table.cells(date).values) < 9 * len(table)
     if mostly_text or repeated or (len(counts) > 1 and _differ_in_kind(table, counts)):
-        return _no_counts(table, date, declared.region)
-    if "--column" in str(fault):
+        return _no_counts(table, date, None if mostly_text else declared.region)
+    if re.search("--column|--where", str(fault)):
         return fault
     taken = "as a region each" if len(counts) > 1 else "as the counts"
     return MonitorError(

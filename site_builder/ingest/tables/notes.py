@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
@@ -62,9 +63,10 @@ def note_suspect_values(reports: ReportRows, series: list[Series]) -> None:
         _note_lone_case(reports)
         _note_unused_by_list(reports)
     if declared.layout != "wide":
-        _note_near_twins(table, reports.regions)
-    if declared.group is not None:
-        _note_near_twins(table, reports.cells(declared.group))
+        note_near_twins(table, reports.regions)
+    for column in (declared.group, declared.disease):
+        if column is not None:
+            note_near_twins(table, reports.cells(column))
     if declared.tests is not None:
         _note_odd_tests(table, series)
     if declared.region is not None and holds(table, declared.region, headers.is_age_band):
@@ -129,14 +131,13 @@ def _note_unused_by_list(reports: ReportRows) -> None:
             table.note(message, column=quoted(table.header[found[0]]))
 
 
-def _note_near_twins(table: Table, names: CellColumn) -> None:
+def note_near_twins(table: Table, names: CellColumn, of: Sequence[str] = ()) -> None:
     """Twins differ in marks or in one letter, and never in a digit."""
     rows = np.bincount(names.codes, minlength=len(names.values))
     if not (rare := list(compress(names.values, rows == 1))):
         return
-    usual = {
-        form: name for name in compress(names.values, rows >= USUAL_ROWS) for form in _forms(name)
-    }
+    often = [name for name in compress(names.values, rows >= USUAL_ROWS) if name in of or not of]
+    usual = {form: name for name in often for form in _forms(name)}
     twins = {name: usual[min(shared)] for name in rare if (shared := _forms(name) & usual.keys())}
     if pairs := [f"{quoted(name)} ({quoted(twin)})" for name, twin in sorted(twins.items())]:
         table.note(NEAR_TWINS, pairs=", ".join(pairs[:LONGEST_LIST]))

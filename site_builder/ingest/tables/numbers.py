@@ -31,6 +31,7 @@ def _form(decimal: str) -> re.Pattern[str]:
 FORMS = {decimal: _form(decimal) for decimal in ".,"}
 # Numbers that no convention changes; e0 is how `cell_text` marks a typed number.
 PLAIN = re.compile(r"-?\d{1,30}(\.\d+e0)?", re.ASCII)
+UNSIGNED = re.compile(r"[\d.,e]+")
 # A value that is only known to be small. The group is its upper bound, if it has one.
 CENSORED = re.compile(
     r"(?:[<≤]=?|less than|fewer than|under|unter|weniger als|\d\d? ?(?:-|to|bis)) ?"
@@ -66,7 +67,7 @@ def is_censored(value: str) -> bool:
 
 def upper_bounds(values: Sequence[str]) -> dict[str, float]:
     """Of the censored values, such as 5 of `<5`."""
-    odd = [value for value in values if not value[:1].isdigit() or not PLAIN.fullmatch(value)]
+    odd = [value for value in values if not UNSIGNED.fullmatch(value)]
     found = {value: CENSORED.fullmatch(_bare(value)) for value in odd if is_censored(value)}
     bounds = {v: float(m[1].replace(",", ".")) if m and m[1] else 0 for v, m in found.items()}
     negative = {value for value in odd if value[:1] == "-" and is_number(value)} - bounds.keys()

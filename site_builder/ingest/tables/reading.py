@@ -14,6 +14,7 @@ from site_builder.ingest.tables.header_row import named_header, user_header
 from site_builder.ingest.tables.infer import declare
 from site_builder.ingest.tables.infer_columns import fault_of_guess
 from site_builder.ingest.tables.labels import labelled, of_chosen_signal
+from site_builder.ingest.tables.notes import note_near_twins
 from site_builder.ingest.tables.rows import ReportRows, report_rows
 from site_builder.ingest.tables.series import series_from_reports
 from site_builder.ingest.tables.table import Table, filtered
@@ -70,6 +71,8 @@ def _opened(
 
 
 def _reading(table: Table, today: date) -> TableReading:
+    for column, wanted in table.options.conditions.items():
+        note_near_twins(table, table.cells(column), wanted)
     data, declared = declare(filtered(table))
     try:
         reports = report_rows(of_chosen_signal(data, declared), declared)

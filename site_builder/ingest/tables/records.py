@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
@@ -10,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from site_builder.ingest.tables.cells import CellColumn, CellGrid, cell_text, check_size
+from site_builder.ingest.tables.dates import looks_like_date
 from site_builder.model.errors import MonitorError
 
 # How deep the records may be wrapped, and how deep their fields may lie.
 DEEPEST = 4
+# Under these, a record holds its own fields.
+WRAPPERS = ("attributes", "properties", "fields", "record", "_source")
 
 
 def read_json(name: str, text: bytes) -> CellGrid:
@@ -27,14 +29,16 @@ def read_json(name: str, text: bytes) -> CellGrid:
     except RecursionError:
         document = None
     records = max(_tables_in(document, DEEPEST), key=len, default=None)
-    if not records:
+    if not records or not any(records):
         raise MonitorError(f"{name}: the file is JSON without a list of records, not a table.")
     check_size(name, len(records), 1)
     fields = [dict(_fields(record, ())) for record in records]
     paths = list(dict.fromkeys(path for record in fields for path in record))
     check_size(name, len(records), len(paths))
-    times = Counter(path[-1] for path in paths)
-    header = [path[-1] if times[path[-1]] == 1 else ".".join(path) for path in paths]
+    header = [
+        ".".join([*(each for each in path[:-1] if each not in WRAPPERS), path[-1]])
+        for path in paths
+    ]
 
     def column(index: int) -> CellColumn:
         return CellColumn.of(cell_text(record.get(paths[index])) for record in fields)
@@ -66,6 +70,12 @@ def _tables_in(value: object, depth: int) -> Iterator[list[dict[str, object]]]:
             yield from _under(value["columns"], value["data"])
         elif len(value) > 1 and all(map(_is_column, value.values())):
             yield from _under(list(value), list(map(list, zip_longest(*value.values()))))
+        elif len(value) > 1 and all(map(looks_like_date, value)):
+            own = [each if isinstance(each, dict) else {"value": each} for each in value.values()]
+            yield [{"date": day} | each for day, each in zip(value, own, strict=True)]
+        elif value and all(isinstance(each, dict) and "0" in each for each in value.values()):
+            rows = next(iter(value.values()))  # As pandas writes it: by column, then by row.
+            yield [{column: each.get(row) for column, each in value.items()} for row in rows]
         for key, each in value.items() if depth else ():
             # A description of the columns may be the longer list.
             if key not in ("fields", "columns", "schema", "meta"):

@@ -9,6 +9,7 @@ import pytest
 from site_builder.config import owner as layers
 from site_builder.ingest.download.cache import run_now
 from site_builder.ingest.sources.public import load_public
+from site_builder.ingest.tables import TableOptions
 from site_builder.model.errors import MonitorError
 from tests.ingest.sources.conftest import TODAY
 from tests.support.sources import cases_of, edit_lines, plus, without
@@ -206,3 +207,12 @@ def test_an_own_table_is_labelled_and_its_reading_is_told(gathered, tmp_path):
     dataset, said = gathered(f'cases = "t.csv"\n{MUMPS}', as_of=date(2020, 9, 2))
     assert cases_of(dataset, "own", "all", "mumps", "cases").in_hindsight
     assert "read counts from 'cases'" in said[0]
+
+
+def test_an_own_table_brings_its_diseases_and_its_population(gathered, tmp_path):
+    rows = [f"2020-09-0{day},{name},3,900" for day in (1, 2) for name in ("Masern", "Mumps")]
+    (tmp_path / "t.csv").write_text("\n".join(["date,what,cases,people", *rows]), "utf-8")
+    options = TableOptions(disease_column="what", population="people")
+    dataset, _ = gathered(f'cases = "t.csv"\n{MUMPS}', table_options=options)
+    assert {each.disease for each in dataset.series} == {"measles", "mumps"}
+    assert dataset.places["all"].population == 900

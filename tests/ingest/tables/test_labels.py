@@ -113,7 +113,8 @@ def test_a_columns_name_says_what_it_measures(name, kind, labelled):
 def test_the_signal_chooses_its_column_and_is_no_region(labelled):
     content = table("cases,admissions", (50, 3))
     assert labelled(content, "signal.kind", signal="admissions") == {"admissions": [3, 4]}
-    assert [*labelled(table("admissions", (3,)), "region signal.kind")] == [("all", "admissions")]
+    for name in ("admissions", "hospitalisations"):
+        assert [*labelled(table(name, (3,)), "region signal.kind")] == [("all", "admissions")]
 
 
 def test_tests_are_summed_with_their_counts_and_named_when_unused(understood, notes):
@@ -175,7 +176,9 @@ def test_a_line_lists_ages_are_put_into_bands(labelled):
 @pytest.mark.parametrize(("slip", "noted"), [("East.", True), ("Eats", True), ("East 2", False)])
 def test_a_name_that_occurs_once_beside_a_near_twin_gets_a_note(slip, noted, notes):
     rows = [f"2021-03-0{day},{name},5" for day, name in enumerate(["East"] * 4 + [slip], 1)]
-    assert (f"{slip!r} ('East')" in notes("\n".join(["date,region,cases", *rows]))) == noted
+    for where in ({}, {"region": "East"}):
+        said = notes("\n".join(["date,region,cases", *rows]), where=where)
+        assert (f"{slip!r} ('East')" in said) == noted
 
 
 def test_a_total_rate_may_be_far_below_a_groups(labelled):

@@ -108,7 +108,15 @@ def test_two_digit_years_first_are_told_from_years_last_despite_a_gap(read):
 THREE_DAYS = "date,cases\n2021-03-01,5\n2021-03-02,6\n2021-03-03,7\n"
 
 
-@pytest.mark.parametrize("end", ["I alt,18\nAntal personer,15", "Kokku,18\nKeskmine,6", ",18"])
+@pytest.mark.parametrize(
+    "end",
+    [
+        "I alt,18\nAntal personer,15",
+        "Kokku,18\nKeskmine,6",
+        "Sidste 2 dage,13\nSamlet 2021,18",
+        ",18",
+    ],
+)
 def test_a_total_is_told_in_any_language(end, read):
     assert read(THREE_DAYS + end)["all"][1] == [5, 6, 7]
 
