@@ -1,8 +1,9 @@
 """The owner's places: those of their map, the people in them, and the sums of their parts."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,25 +24,15 @@ from site_builder.model.series import TOTAL, Floats, Revisions, Series, SeriesKe
 
 # The codes of all parts of a place, by its code.
 Parts = Mapping[str, Sequence[str]]
+# A map for each place that has parts, and under "" one of the places that lie in no other.
+OwnMaps = dict[str, PlaceMap]
+Point = tuple[float, ...]
 
 
-@dataclass(frozen=True)
-class OwnMap:
-    """`spellings` gives the code for each id or name by which a table may call a place."""
-
-    places: dict[str, Place] = field(default_factory=dict)
-    spellings: dict[str, str] = field(default_factory=dict)
-    maps: dict[str, PlaceMap] = field(default_factory=dict)
-
-    @property
-    def parts(self) -> Parts:
-        return {code: list(each.outlines) for code, each in self.maps.items() if code}
-
-
-def own_map(config: Config, gazetteer: Gazetteer) -> OwnMap:
-    """The gazetteer learns its places."""
+def own_maps(config: Config, gazetteer: Gazetteer) -> OwnMaps:
+    """The gazetteer learns their places."""
     if (section := config.map) is None:
-        return OwnMap()
+        return {}
     features = _by_id(section)
     whole = _whole(section, gazetteer)
     calendar = section.holidays or (whole and whole.holidays)
@@ -63,9 +54,9 @@ def own_map(config: Config, gazetteer: Gazetteer) -> OwnMap:
         if whole is None or _code(name) != whole.code:
             add(name, _names(name, feature, section), parent, _people(name, feature, section))
     outlines = {_code(name): each.outline for name, each in features.items()}
-    found = OwnMap(places, _spellings(places, features), _maps(places, outlines, section))
-    gazetteer.include(places, found.spellings | ({ONLY_REGION: whole.code} if whole else {}))
-    return found
+    spellings = _spellings(places, features) | ({ONLY_REGION: whole.code} if whole else {})
+    gazetteer.include(_told_apart(places), spellings)
+    return _maps(places, outlines, section)
 
 
 def _by_id(section: MapSection) -> dict[str, Feature]:
@@ -128,8 +119,7 @@ def _spellings(places: Mapping[str, Place], features: Mapping[str, Feature]) -> 
 
 def _maps(
     places: Mapping[str, Place], outlines: Mapping[str, Outline], section: MapSection
-) -> dict[str, PlaceMap]:
-    """One for each place that has parts, and under "" one of the places that lie in no other."""
+) -> OwnMaps:
     parts = defaultdict(list)
     for code, place in places.items():
         parts[place.parent if place.parent in places else ""].append(code)
@@ -140,7 +130,7 @@ def _maps(
         below = {part: drawn(part) for part in parts.get(code, ())}
         if below and (code or not section.whole):
             maps[code] = PlaceMap(below, credit)
-        return outlines.get(code) or tuple(ring for each in below.values() for ring in each)
+        return outlines.get(code) or _dissolved(below.values())
 
     drawn("")
     reached = {*parts[""], *(code for each in maps.values() for code in each.outlines)}
@@ -149,17 +139,48 @@ def _maps(
     return maps
 
 
+def _dissolved(outlines: Iterable[Outline]) -> Outline:
+    """Without the borders that two of them share, point for point."""
+    edges: dict[Point, dict[Point, None]] = defaultdict(dict)
+    for ring in (ring for each in outlines for ring in each):
+        for one, other in pairwise(map(tuple, ring.tolist())):
+            if other in edges[one]:
+                del edges[one][other], edges[other][one]
+            elif one != other:
+                edges[one][other] = edges[other][one] = None
+    rings = []
+    # An even number of edges meet at each point, so a walk can end only where it began.
+    for start in list(edges):
+        walk = [start]
+        while edges[walk[-1]]:
+            walk.append(edges[walk[-1]].popitem()[0])
+            del edges[walk[-1]][walk[-2]]
+        rings += [np.array(walk)] if len(walk) > 1 else []
+    return tuple(rings)
+
+
+def _told_apart(places: Mapping[str, Place]) -> dict[str, Place]:
+    """A town and the district around it often have one name."""
+    uses = Counter(each for place in places.values() for each in place.names.items())
+
+    def names(place: Place) -> dict[str, str]:
+        own = place.names.items()
+        return {key: f"{name} ({place.code})" if uses[key, name] > 1 else name for key, name in own}
+
+    return {code: replace(place, names=names(place)) for code, place in places.items()}
+
+
 def add_own_places(
-    dataset: Dataset, own: OwnMap, config: Config, gazetteer: Gazetteer, parts: Parts | None = None
+    dataset: Dataset, maps: OwnMaps, config: Config, gazetteer: Gazetteer, parts: Parts | None = None
 ) -> None:
     """`parts` are those of other places whose sums the owner's sources may lack."""
     _add_populations(dataset, config.populations)
-    every = {**(parts or {}), **own.parts}
+    every = {**(parts or {}), **{code: list(each.outlines) for code, each in maps.items() if code}}
     # The smaller places first, whose sums are the parts of the larger.
     for code in sorted(every, key=lambda code: -_depth(gazetteer.place(code), gazetteer)):
         if code in dataset.places:
             _add_sums(dataset, code, every[code], config)
-    dataset.maps.update({(code, "own"): each for code, each in own.maps.items()})
+    dataset.maps.update({(code, "own"): each for code, each in maps.items()})
 
 
 def _depth(place: Place, gazetteer: Gazetteer) -> int:

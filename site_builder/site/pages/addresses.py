@@ -1,5 +1,6 @@
 """Where things are in the site. Pages are relative to a language's folder, files to the root."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -124,6 +125,9 @@ def methods_file(summary: DiseaseSummary, suffix: str) -> str:
 
 
 def map_file(disease: str, kind: str, country: str | None) -> str:
+    if country and kind == "own":
+        # The code of an owner's place may be any text.
+        country = hashlib.sha256(country.encode()).hexdigest()[:8]
     own = f"-{country.lower()}" if country and country not in FEATURES.folders else ""
     return f"data/maps/{disease}-{kind}{own}.json"
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from site_builder.model.place import Place
 from site_builder.site.pages.addresses import PLACES, is_local
-from site_builder.site.pages.place_groups import AreaMap, PlaceGroups
+from site_builder.site.pages.place_groups import AreaMap, PlaceGroup, PlaceGroups
 from site_builder.site.pages.rows import PlaceRows, Row, row_with_spark
 from site_builder.site.pages.site import LISTS, Page, Site
 from site_builder.site.pages.situation import Situation
@@ -16,7 +17,8 @@ def overview_pages(
     for disease in site.analysis.summaries:
         own = [group for key, group in groups.items() if key.disease == disease]
         if own:
-            context = {"disease": disease, "group": own[0], "glance": _glance(site, disease)}
+            group = _widest(site, own)
+            context = {"disease": disease, "group": group, "glance": _glance(site, disease)}
             yield Page(site.addresses.overview(disease), "overview.html", context)
         for kind, name in LISTS.items():
             for group in [each for each in own if each.kind == kind][:1]:
@@ -26,6 +28,16 @@ def overview_pages(
         large = [each for each in rows.values() if not is_local(each.place)]
         listed = {"places": large or list(rows.values()), "diseases": list(situation.tallies)}
         yield Page(PLACES, "places.html", {**listed, "standing_in": _standing_in(groups)})
+
+
+def _widest(site: Site, groups: list[PlaceGroup]) -> PlaceGroup:
+    """The owner's map comes before all else, and of its parts the largest."""
+    mapped = [each for each in groups if each.kind == "own" and each.shapes]
+    return min(mapped, key=lambda each: _depth(site, each.within), default=groups[0])
+
+
+def _depth(site: Site, place: Place | None) -> int:
+    return len(site.dataset.ancestors_of(place)) if place else -1
 
 
 def _standing_in(groups: PlaceGroups) -> dict[str, list[str]]:
@@ -38,16 +50,29 @@ def _standing_in(groups: PlaceGroups) -> dict[str, list[str]]:
 
 
 def front_page(site: Site, groups: PlaceGroups, rows: PlaceRows, world: list[AreaMap]) -> Page:
-    maps = [*world, *_country_maps(site, groups)]
+    maps = [*_own_maps(site, groups), *world, *_country_maps(site, groups)]
     sources = {each.key: each for group in groups.values() for each in group.sources}
     context = {
         "maps": maps,
+        "map_credit": site.config.map and site.config.map.credit,
         "standing_in": _standing_in(groups),
         "places": rows,
         "featured": [own for own in rows.values() if own.slug in {each.slug for each in maps}],
         "sources": [each for each in sources.values() if each.state != "closed"],
     }
     return Page("", "front.html", context)
+
+
+def _own_maps(site: Site, groups: PlaceGroups) -> Iterator[AreaMap]:
+    drawn = {
+        each.within and each.within.code: each for each in groups.values() if each.kind == "own"
+    }
+    for code, group in sorted(drawn.items(), key=lambda each: _depth(site, each[1].within)):
+        if group.shapes:
+            names = group.within.names if group.within else site.config.title
+            yield AreaMap(
+                names, group.shapes, site.places[code].slug if code in site.places else None
+            )
 
 
 def _country_maps(site: Site, groups: PlaceGroups) -> Iterator[AreaMap]:
@@ -58,8 +83,15 @@ def _country_maps(site: Site, groups: PlaceGroups) -> Iterator[AreaMap]:
 
 
 def _glance(site: Site, disease: str) -> list[Row]:
-    """The world, and the countries whose states are followed too."""
+    """The world, the countries whose states are followed too, and the owner's whole."""
     parents = {each.place.parent for each in site.summaries(disease, "state")}
+    mapped = {
+        each.place.code: each.place for each in site.summaries(disease) if each.place.is_mapped
+    }
+    tops = {code for code, each in mapped.items() if not each.parent}
+    parents |= {
+        each.parent for each in mapped.values() if each.parent in tops or each.parent not in mapped
+    }
     wide = [
         each
         for each in site.summaries(disease)

@@ -25,7 +25,8 @@ def region_page(site: Site, summary: DiseaseSummary, groups: PlaceGroups, charts
         "is_compared": disease == site.first_disease and code in site.analysis.comparisons,
         "onward": _onward(site, summary),
         "states": groups.get(GroupKey(disease, "state", code)),
-        "areas": groups.get(GroupKey(disease, "area", code)),
+        "areas": groups.get(GroupKey(disease, "area", code))
+        or groups.get(GroupKey(disease, "own", code)),
         **_districts(site, summary, groups),
     }
     path = addresses.region(summary)

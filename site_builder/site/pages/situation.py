@@ -98,11 +98,15 @@ def situation_of(site: Site, rows: PlaceRows) -> Situation:
     """From the countries. A site of one country, or of none, has its parts speak."""
     countries = [each for each in rows.values() if each.place.kind == "country"]
     states = [each for each in rows.values() if each.place.parent and not is_local(each.place)]
-    places = countries if len(countries) > 1 else states or list(rows.values())
-    by_disease = {
-        key: [each.rows[key] for each in places if key in each.rows]
-        for key in site.analysis.summaries
-    }
+    parents = {each.place.parent for each in states}
+    smallest = [each for each in states if each.place.code not in parents]
+
+    def speaking(disease: str) -> list[Row]:
+        choices = [countries] if len(countries) > 1 else [smallest, states, list(rows.values())]
+        found = ([each.rows[disease] for each in own if disease in each.rows] for own in choices)
+        return next(filter(None, found), [])
+
+    by_disease = {key: speaking(key) for key in site.analysis.summaries}
     names = {key: site.config.diseases[key].name for key in by_disease}
     return situation_from(by_disease, names, of_countries=len(countries) > 1)
 

@@ -53,7 +53,7 @@ def draw(tmp_path):
         features = [
             {
                 "properties": dict(zip(["id", "label", "region", "people"], each, strict=True)),
-                "geometry": {"type": "Polygon", "coordinates": [[[x, 0], [x + 1, 0], [x, 1]]]},
+                "geometry": {"type": "Polygon", "coordinates": [[[x, 0], [x + 1, 0], [x + 1, 1], [x, 1]]]},
             }
             for x, each in enumerate(places)
         ]
@@ -103,8 +103,8 @@ def test_the_map_gives_names_parents_populations_and_sums(gathered, table, draw,
         ("North", 3000),
         ("The land", 7000),
     ]
-    rings = {code: len(each) for code, each in dataset.maps["The land", "own"].outlines.items()}
-    assert rings == {"North": 2, "South": 1}
+    [border] = dataset.maps["The land", "own"].outlines["North"]
+    assert (len(border), *border.max(axis=0)) == (7, 2, 1)
     assert not dataset.notices
 
 
@@ -117,6 +117,14 @@ def test_a_place_gets_no_sum_while_a_part_is_lacking(gathered, table, draw):
         "office: these regions are not on your map: 'Cele'",
         "office: The land gets no total, as the table has no 'Celle'",
     ]
+
+
+def test_a_name_that_two_places_share_stands_for_neither(gathered, table, draw):
+    draw([("1", "Aue", "", 1), ("2", "Aue", "", 1), ("3", "Bach", "", 1)])
+    table("1", "Aue", "Bach")
+    dataset, _ = gathered(OFFICE + MAP)
+    assert dataset.places["1"].names == {"en": "Aue (1)"}
+    assert "office: these regions are not on your map: 'Aue'" in dataset.notices
 
 
 def test_a_sum_has_the_revisions_of_its_parts(gathered, table, draw):
