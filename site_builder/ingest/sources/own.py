@@ -8,7 +8,7 @@ from pathlib import Path
 
 from site_builder.config.owner import Config
 from site_builder.ingest.sources.gazetteer import Gazetteer, unnamed_region
-from site_builder.ingest.sources.own_places import add_own_places, own_map
+from site_builder.ingest.sources.own_places import add_own_places, own_maps
 from site_builder.ingest.tables import ONLY_REGION, TableOptions, understand_file
 from site_builder.ingest.tables.faults import listed
 from site_builder.model.dataset import Dataset
@@ -20,7 +20,7 @@ def own_dataset(
 ) -> Dataset:
     reading, gazetteer = understand_file(path, options, today), Gazetteer(config.places)
     say(reading.facts.summary())
-    mapped = own_map(config, gazetteer)
+    mapped = own_maps(config, gazetteer)
     places = {one.region: gazetteer.on_own_map(one.region) for one in reading.series}
     codes = {name: place.code if place else name for name, place in places.items()}
     uses = Counter(codes.values())

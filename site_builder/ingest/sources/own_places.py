@@ -171,7 +171,11 @@ def _told_apart(places: Mapping[str, Place]) -> dict[str, Place]:
 
 
 def add_own_places(
-    dataset: Dataset, maps: OwnMaps, config: Config, gazetteer: Gazetteer, parts: Parts | None = None
+    dataset: Dataset,
+    maps: OwnMaps,
+    config: Config,
+    gazetteer: Gazetteer,
+    parts: Parts | None = None,
 ) -> None:
     """`parts` are those of other places whose sums the owner's sources may lack."""
     _add_populations(dataset, config.populations)

@@ -110,7 +110,7 @@ def load_public(
     config = config.model_copy(update={"sources": sections})
     require_known(accept, config.sources)
     store, gazetteer = Cache(cache, today, run), Gazetteer(config.places)
-    mapped = own_places.own_map(config, gazetteer)
+    mapped = own_places.own_maps(config, gazetteer)
     place = partial(_place_codes, config=config, gazetteer=gazetteer)
 
     def fetched(files: Files) -> dict[RemoteFile, Copy]:

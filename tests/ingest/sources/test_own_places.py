@@ -53,7 +53,10 @@ def draw(tmp_path):
         features = [
             {
                 "properties": dict(zip(["id", "label", "region", "people"], each, strict=True)),
-                "geometry": {"type": "Polygon", "coordinates": [[[x, 0], [x + 1, 0], [x + 1, 1], [x, 1]]]},
+                "geometry": {
+                    "type": "Polygon",
+                    "coordinates": [[[x, 0], [x + 1, 0], [x + 1, 1], [x, 1]]],
+                },
             }
             for x, each in enumerate(places)
         ]
