@@ -1,6 +1,7 @@
 """The reporting delay: what a recent report still lacks, judging by what earlier ones lacked."""
 
-from dataclasses import dataclass
+import datetime
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,10 +18,27 @@ LEAST_WEEKLY_CASES = 30
 WEEKS_OF_HABIT = 8
 # A day with this share of the same day a week before was no holiday.
 CAUGHT_UP = 0.5
+# Without a calendar, silence on these days is a holiday: by month and day, and in days from Easter.
+COMMON_HOLIDAYS = ((1, 1), (5, 1), (12, 24), (12, 25), (12, 26), (12, 31))
+AFTER_EASTER = (-2, 1, 39, 50)
+# A report is empty if it is under this share of what is usual at its age, less half a case.
+EMPTY_BELOW = 0.05
+# The weight of a precedent, against that of the next newer one.
+DISCOUNT = 0.8
+# A precedent of this many cases tells half as much as a large one.
+HALF_TELLING = 10
+# Shares further than this many deviations from a region's median count as if they lay there.
+OUTLYING = 1.5
+# How much the week before tells of a count's size, and in cases how much more of a small one's.
+LEVEL_WEIGHT, LEVEL_CASES = 0.5, 2
+# Regions are pooled this many times as much as their variances ask, since habits drift.
+POOLING = 2
 
 
 @dataclass(frozen=True, eq=False)
 class ReportingDelay:
+    """Finds a report's precedents: earlier reports, at the time when they were as far along."""
+
     triangle: Triangle
 
     def of(self, date: int) -> tuple[Integers, Integers]:
@@ -28,16 +46,21 @@ class ReportingDelay:
         earlier = np.arange(date - WEEKLY, -1, -WEEKLY)
         if self.triangle.cadence != DAILY:
             return self._by_newest_week(date, earlier)
+        if self.is_outage(date):
+            return self._by_age(date, earlier)
         dates, releases = self._by_working_days(date, earlier)
         return (dates, releases) if len(dates) >= LEAST_PRECEDENTS else self._by_age(date, earlier)
 
-    def may_be_outage(self, date: int) -> bool:
-        """Until work resumes, a holiday looks just like a day on which reporting broke down."""
+    def is_outage(self, date: int) -> bool:
+        """Nothing was passed on since a day on which people usually work, and it is no holiday."""
+        if self.triangle.cadence != DAILY:
+            return False
         working, usual = self._calendar
-        since = working[date:TODAY]
-        return bool(
-            self.triangle.cadence == DAILY and usual[date] and len(since) and not since.any()
-        )
+        if not usual[date] or date >= TODAY or working[date:TODAY].any():
+            return False
+        if self.triangle.holidays is None:
+            return not _is_widely_kept((self.triangle.first_day + date).item())
+        return not self.triangle.holidays[date]
 
     def _by_newest_week(self, date: int, earlier: Integers) -> tuple[Integers, Integers]:
         """A release that is a few days late is the same release, and a skipped one is none."""
@@ -83,19 +106,16 @@ class ReportingDelay:
         # After an outage the day's cases come in all the same, which after a holiday they do not.
         cases = np.nansum(self.triangle.reported, axis=0)
         caught_up = usual & (cases > CAUGHT_UP * np.roll(cases, WEEKLY))
-        return np.where(telling, ~idle | caught_up, usual), usual
+        # Where no release tells, a publisher who rests on weekends has rested on a holiday.
+        holidays = self.triangle.holidays
+        expected = usual if holidays is None or usual.all() else usual & ~holidays
+        return np.where(telling, ~idle | caught_up, expected), usual
 
 
-# The weight of a precedent, against that of the next newer one.
-DISCOUNT = 0.8
-# A precedent of this many cases tells half as much as a large one.
-HALF_TELLING = 10
-# Shares further than this many deviations from a region's median count as if they lay there.
-OUTLYING = 1.5
-# How much the week before tells of a count's size, and in cases how much more of a small one's.
-LEVEL_WEIGHT, LEVEL_CASES = 0.5, 2
-# Regions are pooled this many times as much as their variances ask, since habits drift.
-POOLING = 2
+def _is_widely_kept(day: datetime.date) -> bool:
+    from dateutil.easter import easter
+
+    return (day.month, day.day) in COMMON_HOLIDAYS or (day - easter(day.year)).days in AFTER_EASTER
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +139,15 @@ class Evidence:
     def long_weights(self) -> Floats:
         """They fade half as fast, since a spread takes more precedents to learn than a mean."""
         return np.sqrt(self.weights)
+
+    def unseen(self) -> "Evidence":
+        """As if nothing had been reported at this stage, so that only the week before tells."""
+        return replace(self, seen=0 * self.seen)
+
+    def arrived_empty(self) -> Flags:
+        """The regions whose report has next to nothing, where it usually has much by now."""
+        usual = _expected_from_level(self)[:, 0] * (1 - _missing_shares(self)[:, 0])
+        return np.asarray(self.seen[:, 0] <= EMPTY_BELOW * usual - 0.5)
 
 
 @dataclass(frozen=True, eq=False)

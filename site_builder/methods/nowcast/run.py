@@ -29,7 +29,57 @@ SETTLED_SHARE = 0.02
 # The median, the 95% interval, and the 80% interval. The last gives the standard deviation, since
 # one that matched the heavy tails would blur every week's R for the sake of a rare one.
 LEVELS, WIDTH_OF_80 = np.array([0.5, 0.025, 0.975, 0.1, 0.9]), 2 * 1.282
-UPPER_BOUNDS = [2, 4]
+LOWER_BOUNDS = [1, 3]
+
+
+def nowcast(series: Sequence[Series]) -> list[Nowcast | Reason]:
+    """Regions that are published together inform each other, so pass them in one call."""
+    found: dict[Series, Nowcast | Reason] = {}
+    for group in _published_together(series):
+        found.update(zip(group, _nowcast_group(group), strict=True))
+    return [found.get(each, Reason.FEW_RELEASES) for each in series]
+
+
+def best_known(
+    series: Sequence[Series], nowcasts: Sequence[Nowcast | Reason] | None = None
+) -> list[Series]:
+    """Each series completed by its nowcast, or else without its incomplete reports."""
+    return [
+        found.completed(each)
+        if isinstance(found, Nowcast)
+        else replace(each.complete(), revisions=None)
+        for each, found in zip(series, nowcasts or nowcast(series), strict=True)
+    ]
+
+
+def _published_together(series: Sequence[Series]) -> list[list[Series]]:
+    groups: dict[Hashable, list[Series]] = defaultdict(list)
+    for each in series:
+        if each.revisions is not None and len(each.revisions.releases):
+            rhythm = each.cadence, each.end.toordinal() % each.cadence, each.revisions.releases[-1]
+            groups[each.source, each.disease, each.signal.kind, *rhythm].append(each)
+    return list(groups.values())
+
+
+def _nowcast_group(group: list[Series]) -> list[Nowcast | Reason]:
+    triangle = triangle_of(group, [each.revisions for each in group if each.revisions])
+    if triangle is None or np.isnan(triangle.reported).all():
+        return [Reason.NO_REPORT] * len(group)
+    found = _develop(triangle, group[0].signal.is_rate)
+    dates = triangle.first_day + found.days
+    return [_of_region(each.region, found, row, dates) for row, each in enumerate(group)]
+
+
+def _of_region(region: str, found: "Development", row: int, dates: Dates) -> Nowcast | Reason:
+    reported, kept = np.isfinite(found.reported[row]), np.isfinite(found.median[row])
+    if not reported.any():
+        return Reason.NO_REPORT
+    # Only an unfinished week can be done without: the series then ends before it.
+    finished = np.flatnonzero(reported & (found.days < TODAY))
+    if not (kept.any() and kept[finished[-1:]].all()):
+        return Reason.FEW_RELEASES
+    columns = found.reported, found.median, found.lower, found.upper, found.log_sd
+    return Nowcast(region, tuple(dates[kept].tolist()), *(each[row, kept] for each in columns))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +94,8 @@ class Development:
     log_sd: Floats
 
 
-def develop(triangle: Triangle, is_rate: bool) -> Development:
+def _develop(triangle: Triangle, is_rate: bool) -> Development:
+    """From the oldest open report to the newest, so that each can lean on the last."""
     recent = _OpenReports(triangle, is_rate)
     days = recent.open_days()
     counts = np.stack([recent.settle(day) for day in days], axis=2)
@@ -80,9 +131,17 @@ class _OpenReports:
         evidence = self._evidence(day)
         if evidence.weights.any(axis=0).sum() < LEAST_PRECEDENTS:
             return np.full((len(LEVELS), len(self.known)), np.nan)
-        counts = _predicted(evidence)
-        if self.delay.may_be_outage(day):
-            counts[UPPER_BOUNDS] = np.fmax(counts[UPPER_BOUNDS], self.known[:, day - WEEKLY])
+        counts, is_outage = _predicted(evidence), self.delay.is_outage(day)
+        # A negative report is a correction, and no sign that the rest is missing.
+        empty = (evidence.arrived_empty() | is_outage) & (self.triangle.reported[:, day] >= 0)
+        if empty.any():
+            from_level = np.maximum(_predicted(evidence.unseen()), evidence.seen[:, 0])
+            counts = np.where(empty, from_level, counts)
+        if is_outage and self.triangle.holidays is None:
+            # Without a calendar it may be a holiday after all, as quiet as the quietest day.
+            quietest = np.fmin.reduce(self.known[:, day - WEEKLY : day], axis=1)
+            lowest = np.maximum(quietest, evidence.seen[:, 0])
+            counts[LOWER_BOUNDS] = np.fmin(counts[LOWER_BOUNDS], lowest)
         self.known[:, day] = counts[0]
         return counts
 
@@ -120,53 +179,3 @@ def _floor(evidence: Evidence) -> Floats:
     kept = (evidence.final + 1) / (evidence.seen + 1)
     least = kept.min(where=evidence.weights > 0, initial=1)
     return np.asarray(np.maximum((evidence.seen[:, 0] + 1) * least**2 - 1, 0))
-
-
-def nowcast(series: Sequence[Series]) -> list[Nowcast | Reason]:
-    """Regions that are published together inform each other, so pass them in one call."""
-    found: dict[Series, Nowcast | Reason] = {}
-    for group in _published_together(series):
-        found.update(zip(group, _nowcast_group(group), strict=True))
-    return [found.get(each, Reason.FEW_RELEASES) for each in series]
-
-
-def best_known(
-    series: Sequence[Series], nowcasts: Sequence[Nowcast | Reason] | None = None
-) -> list[Series]:
-    """Each series completed by its nowcast, or else without its incomplete reports."""
-    return [
-        found.completed(each)
-        if isinstance(found, Nowcast)
-        else replace(each.complete(), revisions=None)
-        for each, found in zip(series, nowcasts or nowcast(series), strict=True)
-    ]
-
-
-def _published_together(series: Sequence[Series]) -> list[list[Series]]:
-    groups: dict[Hashable, list[Series]] = defaultdict(list)
-    for each in series:
-        if each.revisions is not None and len(each.revisions.releases):
-            rhythm = each.cadence, each.end.toordinal() % each.cadence, each.revisions.releases[-1]
-            groups[each.source, each.disease, each.signal.kind, *rhythm].append(each)
-    return list(groups.values())
-
-
-def _nowcast_group(group: list[Series]) -> list[Nowcast | Reason]:
-    triangle = triangle_of(group, [each.revisions for each in group if each.revisions])
-    if triangle is None or np.isnan(triangle.reported).all():
-        return [Reason.NO_REPORT] * len(group)
-    found = develop(triangle, group[0].signal.is_rate)
-    dates = triangle.first_day + found.days
-    return [_of_region(each.region, found, row, dates) for row, each in enumerate(group)]
-
-
-def _of_region(region: str, found: Development, row: int, dates: Dates) -> Nowcast | Reason:
-    reported, kept = np.isfinite(found.reported[row]), np.isfinite(found.median[row])
-    if not reported.any():
-        return Reason.NO_REPORT
-    # Only an unfinished week can be done without: the series then ends before it.
-    finished = np.flatnonzero(reported & (found.days < TODAY))
-    if not (kept.any() and kept[finished[-1:]].all()):
-        return Reason.FEW_RELEASES
-    columns = found.reported, found.median, found.lower, found.upper, found.log_sd
-    return Nowcast(region, tuple(dates[kept].tolist()), *(each[row, kept] for each in columns))

@@ -2,25 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from site_builder.methods.nowcast import weighted
+from site_builder.methods.screening.holidays import days_off
 from site_builder.model.day_arrays import placed
-from site_builder.model.series import DAY, WEEKLY, Floats, Integers, Revisions, Series
+from site_builder.model.series import DAILY, DAY, WEEKLY, Flags, Floats, Integers, Revisions, Series
 
 # Long enough to bridge a publisher's pause of half a year.
 DAYS = 64 * WEEKLY
 # The last release is on this day. A week that it holds unfinished ends after it.
 TODAY = DAYS - WEEKLY - 1
+# A rate at its region's mean is treated like a count of this size, unless it is rounded coarser.
+MEAN_AS_COUNT = 300
+# Values this many days before a date are settled: if they have changed, the scale has.
+SETTLED = WEEKLY * np.arange(4, 11)
 
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
     """Days are numbered from 0 to DAYS. `reported` has a row a region and a column a day.
 
-    The log is sorted by `keys`, which count through region, date and day of release.
+    The log is sorted by `keys`, which count through region, date and day of release. `holidays`
+    are those of most of the regions, or None without a calendar.
     """
 
     first_day: np.datetime64
@@ -29,6 +36,7 @@ class Triangle:
     releases: Integers
     keys: Integers
     values: Floats
+    holidays: Flags | None
 
     def seen(self, dates: Integers, releases: Integers) -> Floats:
         """For each region, the value of each date in the release beside it. NaN if it had none."""
@@ -75,17 +83,17 @@ def triangle_of(series: Sequence[Series], logs: Sequence[Revisions]) -> Triangle
         releases[releases >= 0],
         keys[order],
         np.concatenate([log.values for log in logs])[kept][order],
+        _holidays(series, start),
     )
+
+
+def _holidays(series: Sequence[Series], start: date) -> Flags | None:
+    codes = [one.holidays for one in series if one.holidays and one.cadence == DAILY]
+    return np.mean([days_off(code, start, DAYS) for code in codes], axis=0) > 0.5 if codes else None
 
 
 def _key(regions: Integers, dates: Integers, releases: Integers) -> Integers:
     return (regions * DAYS + dates) * DAYS + releases
-
-
-# A rate at its region's mean is treated like a count of this size, unless it is rounded coarser.
-MEAN_AS_COUNT = 300
-# Values this many days before a date are settled: if they have changed, the scale has.
-SETTLED = WEEKLY * np.arange(4, 11)
 
 
 def rate_units(reported: Floats) -> Floats:

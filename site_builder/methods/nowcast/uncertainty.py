@@ -21,6 +21,13 @@ SMALL_COUNT = 60
 USUAL_ERRORS = 6
 # The point nowcast was fitted to the precedents, so new errors are larger than theirs.
 WIDENING = 1.4
+# With fewer, a fall cannot be told from a turn of the epidemic.
+LEAST_REGIONS = 5
+# The chance that a report is a fragment, where every precedent rose, and what it may lack in logs.
+FRAGMENT_CHANCE = 0.05
+SHORTFALLS = np.arange(1, 161) / 40
+SHORTFALL_CHANCES = np.exp(-SHORTFALLS) / np.exp(-SHORTFALLS).sum()
+DEGREES_OF_FREEDOM = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +68,8 @@ def _shape(errors: Floats, weights: Floats) -> Floats:
     return np.asarray(middle + WIDENING * (shape - middle))
 
 
-# With fewer, a fall cannot be told from a turn of the epidemic.
-LEAST_REGIONS = 5
-# The chance that a report is a fragment, where every precedent rose, and what it may lack in logs.
-FRAGMENT_CHANCE = 0.05
-SHORTFALLS = np.arange(1, 161) / 40
-SHORTFALL_CHANCES = np.exp(-SHORTFALLS) / np.exp(-SHORTFALLS).sum()
-DEGREES_OF_FREEDOM = 4
-
-
 def cross_checked(outcomes: Outcomes, evidence: Evidence, point: PointNowcast) -> Outcomes:
+    """A report far below what its last week and the other regions suggest is likely to be short."""
     if np.isfinite(evidence.seen[:, 0]).sum() < LEAST_REGIONS:
         return outcomes
     # Where little has been seen, the guess already rests on the week before.

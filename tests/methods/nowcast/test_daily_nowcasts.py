@@ -1,3 +1,6 @@
+from dataclasses import replace
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -39,9 +42,12 @@ def test_a_weekend_of_which_nothing_is_reported_yet_is_filled_in():
     assert last_days(series, 4) == pytest.approx([1000, 1000, 100, 100], rel=0.01)
 
 
-def test_reports_do_not_age_over_a_holiday():
-    series = office(FRIDAY, holidays=[THURSDAY])
-    assert last_days(series, 3) == pytest.approx([1000, 1000, 100], rel=0.05)
+@pytest.mark.parametrize(("calendar", "day"), [("US", date(2024, 6, 19)), (None, date(2024, 5, 1))])
+def test_reports_do_not_age_over_a_holiday_of_the_calendar_or_a_widely_kept_one(calendar, day):
+    holiday = (day - date(2024, 1, 1)).days
+    [found] = nowcast([replace(office(holiday + 1, holidays=[holiday]), holidays=calendar)])
+    assert found.median[-3:] == pytest.approx([1000, 1000, 100], rel=0.05)
+    assert found.upper[-1] < 200
 
 
 def test_a_holiday_is_no_precedent_for_a_working_day():
@@ -49,9 +55,23 @@ def test_a_holiday_is_no_precedent_for_a_working_day():
     assert last_days(series, 3) == pytest.approx([1000] * 3, rel=0.02)
 
 
-def test_the_interval_of_a_silent_working_day_allows_for_an_outage():
-    [found] = nowcast([office(FRIDAY, outages=[THURSDAY])])
-    assert found.lower[-1] <= 100 and found.upper[-1] >= 1000
+@pytest.mark.parametrize(("calendar", "lowest"), [(None, 100), ("DE", 900)])
+def test_a_release_that_adds_nothing_is_an_outage_unless_it_may_be_a_holiday(calendar, lowest):
+    [found] = nowcast([replace(office(FRIDAY, outages=[THURSDAY]), holidays=calendar)])
+    assert found.median[-3:] == pytest.approx([1000] * 3, rel=0.05)
+    assert found.lower[-1] == pytest.approx(lowest, rel=0.12)
+
+
+def test_a_newest_day_that_arrives_empty_for_once_follows_the_week_before():
+    def log(region, empty):
+        def value(day, release):
+            return 0 if day == empty else 1000 * (0.5, 0.85, 1)[min(release - day, 3) - 1]
+
+        return logged(value, range(70), range(1, 71), DAILY, region)
+
+    empty, usual = nowcast([log("A", 69), log("B", None)])
+    assert empty.reported[-1] == 0
+    assert [empty.median[-1], usual.median[-1]] == pytest.approx([1000, 1000], rel=0.02)
 
 
 def test_an_outage_that_has_been_caught_up_is_no_holiday():
