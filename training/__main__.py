@@ -2,58 +2,63 @@
 
 python -m training FOLDER [--model learned|mix]
 
-FOLDER holds the publishers' files under the names of the download cache. Needs the extra `fit`.
+FOLDER holds the files that training/inputs.py lists. Needs the extra `fit`.
 """
 
 import argparse
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
 from site_builder.methods.forecast.parameters import FITTED_SEASONS, LAST_FITTED_DAY, fitted_file
 from site_builder.methods.forecast.registry import LEARNED, MIX
 from site_builder.model.series import Floats
-from training.inputs import Stream, read_streams
+from training.inputs import InputFiles, weekly_streams
 from training.learned import examples_of, fit_learned
 from training.mix import case_samples, death_samples, fit_mix
 
 LEFT_OUT = (None, *FITTED_SEASONS)
 DECIMALS = 4
 
-
-def write_learned(streams: Sequence[Stream]) -> None:
-    examples = examples_of(streams)
-    for season in LEFT_OUT:
-        write(asdict(fit_learned(examples, season)), fitted_file(LEARNED, season))
+# The parameters without a given season, or with all of them.
+Fit = Callable[[int | None], Mapping[str, object]]
 
 
-def write_mix(folder: Path, streams: Sequence[Stream]) -> None:
-    samples = {"cases": case_samples(folder, streams), "deaths": death_samples(folder)}
-    for season in LEFT_OUT:
-        fitted = {target: asdict(fit_mix(own, season)) for target, own in samples.items()}
-        write(fitted, fitted_file(MIX, season))
+def learned(files: InputFiles) -> Fit:
+    examples = examples_of(weekly_streams(files))
+    return lambda season: asdict(fit_learned(examples, season))
 
 
-def write(parameters: object, path: Path) -> None:
+def mix(files: InputFiles) -> Fit:
+    samples = {"cases": case_samples(files), "deaths": death_samples(files)}
+    return lambda season: {target: asdict(fit_mix(own, season)) for target, own in samples.items()}
+
+
+def write(parameters: Mapping[str, object], files: InputFiles, path: Path) -> None:
     def plain(values: Floats) -> object:
         return (values.astype(float).round(DECIMALS) + 0).tolist()
 
-    text = json.dumps(parameters, default=plain, separators=(",", ":"))
+    fitted_to = {"last_day": files.last.isoformat(), "files": files.manifest}
+    text = json.dumps({"fitted_to": fitted_to, **parameters}, default=plain, separators=(",", ":"))
     path.write_bytes(f"{text}\n".encode())
-    print("wrote", path.name, flush=True)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(arguments: Sequence[str] | None = None) -> None:
+    models = {LEARNED: learned, MIX: mix}
+    parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--model", choices=[LEARNED, MIX], help="default: both")
-    arguments = parser.parse_args()
-    streams = read_streams(arguments.folder, LAST_FITTED_DAY)
-    if arguments.model != MIX:
-        write_learned(streams)
-    if arguments.model != LEARNED:
-        write_mix(arguments.folder, streams)
+    parser.add_argument("--model", choices=list(models), help="default: both")
+    given = parser.parse_args(arguments)
+    for model in [given.model] if given.model else models:
+        files = InputFiles(given.folder, LAST_FITTED_DAY)
+        try:
+            fit = models[model](files)
+        except FileNotFoundError as error:
+            parser.error(str(error))
+        for season in LEFT_OUT:
+            write(fit(season), files, path := fitted_file(model, season))
+            print("wrote", path.name, flush=True)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
-"""Fits the learned forecast model with scikit-learn."""
+"""Fits the learned model to past weeks: what was known in each, and what followed."""
 
+import functools
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 
 import numpy as np
@@ -12,36 +13,50 @@ from sklearn.linear_model import Ridge
 from sklearn.neural_network import MLPRegressor
 
 from site_builder.config.diseases import disease_named
+from site_builder.methods.forecast.history import as_counts, last_days, weekly_totals
 from site_builder.methods.forecast.learned import (
-    LARGEST_NOWCAST_SD,
-    PADDING,
     USUAL_ERRORS,
-    WEEKS_COMPARED,
     LearnedParameters,
     Network,
-    WeeklyTable,
-    inputs_of,
     spread_from,
     standardised,
-    without_missed,
 )
-from site_builder.methods.forecast.parameters import FIRST_MONTH
+from site_builder.methods.forecast.learned_inputs import (
+    LARGEST_NOWCAST_SD,
+    PADDING,
+    WEEKS_COMPARED,
+    WeeklyTable,
+    inputs_of,
+    weekly_table,
+)
+from site_builder.methods.forecast.parameters import FIRST_MONTH, FITTED_SEASONS
 from site_builder.methods.forecast.registry import MAX_WEEKS
+from site_builder.methods.screening import screen
 from site_builder.model.disease import Disease
 from site_builder.model.results import QUANTILE_LEVELS
-from site_builder.model.series import WEEKLY, Dates, Flags, Floats
+from site_builder.model.series import DAY, WEEKLY, Dates, Flags, Floats, Series
 from training.inputs import Stream
 
 TARGETS = [f"ahead_{week}" for week in range(1, MAX_WEEKS + 1)]
 MOST_REGIONS = 55
 # The shares of examples that are disguised as what users bring.
 SHORT, ALONE, FEW_PEERS, UNNAMED, NOWCAST, SOUTHERN = 0.35, 0.15, 0.15, 0.15, 0.6, 0.2
+NO_CALENDAR = 0.45
+# Each member is fitted without every fifth block of weeks, whose errors then teach the spread.
+MEMBERS, BLOCK_DAYS = 5, 42
+CHANGE_UNITS, SPREAD_UNITS = 32, 24
+RIDGE_PENALTY = 300
+NETWORK_PENALTIES = {"squared_error": 2, "poisson": 5}
+# Weights of 1 / (error + this) turn least squares into nearly least absolute errors.
+SMALL_ERROR = 0.24
+# An input that is nearly always zero, such as a holiday's, is not scaled up beyond this.
+LEAST_SD = 0.1
 
 
 def examples_of(streams: Sequence[Stream]) -> pd.DataFrame:
-    """A row for each region and week: its inputs, its TARGETS, its `stream` and its `day`."""
+    """A row for each region and week: its inputs, its TARGETS and its `day`."""
     rng = np.random.default_rng(0)
-    parts = [part for each in streams for part in _weeks(each, disease_named(each.disease), rng)]
+    parts = [part for each in streams for part in _weeks(each, rng)]
     return pd.DataFrame({name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
 
 
@@ -50,29 +65,50 @@ def clear_of(days: Dates, season: int | None) -> Flags:
     if season is None:
         return np.ones(len(days), bool)
     first, last = (np.datetime64(date(year, FIRST_MONTH, 1)) for year in (season, season + 1))
-    return np.asarray((days < first - MAX_WEEKS * WEEKLY) | (days > last + MAX_WEEKS * WEEKLY))
+    earlier = (days < first - MAX_WEEKS * WEEKLY) & (season > FITTED_SEASONS.start)
+    return np.asarray(earlier | (days > last + MAX_WEEKS * WEEKLY))
 
 
-def _weeks(
-    stream: Stream, disease: Disease, rng: np.random.Generator
-) -> Iterator[dict[str, np.ndarray]]:
-    totals = np.pad(
-        stream.totals.to_numpy().T, ((0, 0), (WEEKS_COMPARED, 0)), constant_values=np.nan
-    )
-    logs = np.log(without_missed(totals) + PADDING)
-    for week, day in enumerate(
-        pd.DatetimeIndex(stream.totals.index).date[:-MAX_WEEKS], start=WEEKS_COMPARED + 1
-    ):
-        spoilt = stream.spoilt[0] <= day <= stream.spoilt[1]
-        for _ in range(0 if spoilt else int(stream.copies + rng.random())):
-            rows = rng.permutation(np.flatnonzero(np.isfinite(logs[:, week - 1])))[:MOST_REGIONS]
-            table = _disguised(day, totals[rows, week - WEEKS_COMPARED : week], rng)
+def _weeks(stream: Stream, rng: np.random.Generator) -> Iterator[dict[str, np.ndarray]]:
+    """Each week is screened with what was known then, as a forecast's input is."""
+    disease, outcomes = disease_named(stream.disease), [*map(_outcomes, stream.series)]
+    first, last = min(one.start for one in stream.series), max(one.end for one in stream.series)
+    for day in pd.date_range(first + 6 * DAY, last - MAX_WEEKS * WEEKLY * DAY, freq="7D").date:
+        copies = int(stream.copies + rng.random())
+        if not copies or stream.spoilt[0] <= day <= stream.spoilt[1]:
+            continue
+        weeks = np.array([_from(day, one) for one in outcomes])
+        # A week that was missed is kept, since the model guesses it.
+        rows = rng.permutation(np.flatnonzero(np.isfinite(weeks[:, :2]).any(axis=1)))[:MOST_REGIONS]
+        known = functools.cache(functools.partial(_known, [stream.series[r] for r in rows], day))
+        for _ in range(copies if rows.size else 0):
+            screened, units = known(bool(stream.series[0].holidays) and rng.random() > NO_CALENDAR)
+            table = _disguised(screened, rng)
             if (regular := table.is_regular()).any():
-                ahead = logs[rows[regular], week : week + MAX_WEEKS]
-                found = _examples(table.rows(regular), ahead, disease, rng)
-                yield found | {
-                    "stream": np.full(len(found["day"]), f"{stream.name}, {disease.key}")
-                }
+                ahead = np.log(weeks[rows, 2:] / units[:, None] + PADDING)
+                yield _examples(table.rows(regular), ahead[regular], disease, rng)
+
+
+def _outcomes(series: Series) -> Series:
+    """As reported, holidays and all, but without the weeks that screening sets aside."""
+    (screened,) = screen([replace(series, holidays=None)])
+    aside = np.isnan(screened.counts)
+    return replace(series, counts=np.where(aside, np.nan, series.counts))
+
+
+def _from(day: date, series: Series) -> Floats:
+    """The two weeks up to `day`, and the MAX_WEEKS after it."""
+    last = day + MAX_WEEKS * WEEKLY * DAY
+    return weekly_totals(last_days(series.counts, series, last, (MAX_WEEKS + 2) * WEEKLY))
+
+
+def _known(series: Sequence[Series], day: date, has_calendar: bool) -> tuple[WeeklyTable, Floats]:
+    """The table of that day, and the unit of each of its rows."""
+    first = day - (WEEKS_COMPARED * WEEKLY - 1) * DAY
+    cut = [one.until(day).since(first) for one in series]
+    screened = screen(cut if has_calendar else [replace(one, holidays=None) for one in cut])
+    counted = [as_counts(one) for one in screened]
+    return weekly_table([one for one, _ in counted], day), np.array([unit for _, unit in counted])
 
 
 def _examples(
@@ -95,36 +131,27 @@ def _peers(regions: int, rng: np.random.Generator) -> Flags:
     return np.asarray(rng.random((regions, regions)) < share)
 
 
-def _disguised(day: date, totals: Floats, rng: np.random.Generator) -> WeeklyTable:
+def _disguised(table: WeeklyTable, rng: np.random.Generator) -> WeeklyTable:
     """The files hold long histories and final counts. A forecaster often has neither."""
+    totals, log_sd = table.totals.copy(), np.zeros(len(table.totals))
     if rng.random() < SHORT:
         totals[:, : -int(np.exp(rng.uniform(np.log(2), np.log(80))))] = np.nan
-    log_sd = np.zeros(len(totals))
     if rng.random() < NOWCAST:
         log_sd = (0.06 + 0.3 / np.sqrt(totals[:, -1] + 2)) * rng.lognormal(0, 0.6, len(totals))
         # Part of a nowcast's error is common to all regions, and part reaches a week back.
         deviates = 0.35 * rng.normal() + 0.94 * rng.normal(size=len(totals))
         errors = log_sd.clip(max=LARGEST_NOWCAST_SD) * deviates
         totals[:, -2:] *= np.exp(np.outer(errors, [0.3, 1]))
-    return WeeklyTable(day, totals, log_sd)
-
-
-# Each member is fitted without every fifth block of weeks, whose errors then teach the spread.
-MEMBERS, BLOCK_DAYS = 5, 42
-CHANGE_UNITS, SPREAD_UNITS = 32, 24
-RIDGE_PENALTY = 300
-NETWORK_PENALTIES = {"squared_error": 2, "poisson": 5}
-# Weights of 1 / (error + this) turn least squares into nearly least absolute errors.
-SMALL_ERROR = 0.24
+    return replace(table, totals=totals, log_sd=np.hypot(table.log_sd, log_sd))
 
 
 def fit_learned(examples: pd.DataFrame, left_out: int | None) -> LearnedParameters:
     # The passes are few on purpose.
     warnings.simplefilter("ignore", ConvergenceWarning)
     examples = examples[clear_of(examples.day.to_numpy("datetime64[D]"), left_out)]
-    names = [name for name in examples.columns if name not in (*TARGETS, "day", "stream")]
+    names = [name for name in examples.columns if name not in (*TARGETS, "day")]
     raw, changes = examples[names].to_numpy(), examples[TARGETS].to_numpy()
-    means, sds = raw.mean(axis=0), raw.std(axis=0) + 1e-3
+    means, sds = raw.mean(axis=0), raw.std(axis=0).clip(LEAST_SD)
     inputs = standardised(raw, means, sds)
     blocks = examples.day.to_numpy("datetime64[D]").astype(int) // BLOCK_DAYS % MEMBERS
     members, errors = [], np.empty_like(changes)

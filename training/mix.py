@@ -1,30 +1,30 @@
 """Fits the constants of `growth`, `trend` and their `mix` to random past cut-offs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date
 from itertools import compress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
 
-from site_builder.methods.forecast.deaths import Pair, death_evidence
+from site_builder.methods.forecast.deaths import CASE_DAYS_READ, Pair, death_evidence
 from site_builder.methods.forecast.distribution import Predictive, ceiling
 from site_builder.methods.forecast.history import WEEKS_READ, history_of
 from site_builder.methods.forecast.mix import GrowthEvidence, Tuning, evidence_of, predictives
-from site_builder.methods.forecast.parameters import LAST_FITTED_DAY
 from site_builder.methods.forecast.registry import MAX_WEEKS, MIX
 from site_builder.methods.forecast.scores import interval_score, no_change, weeks_around
-from site_builder.model.series import DAY, WEEK, WEEKLY, Dates, Floats, Series
+from site_builder.model.series import DAY, WEEK, Dates, Floats, Series
 from training.inputs import (
+    InputFiles,
     Stream,
     german_districts,
     german_states,
     germany_by_publication,
     jhu_countries,
-    series_of,
+    rki_streams,
+    who_streams,
 )
 from training.learned import clear_of
 
@@ -85,24 +85,23 @@ class Sample:
         return total
 
 
-def case_samples(folder: Path, streams: Sequence[Stream]) -> list[Sample]:
-    def weekly(name: str) -> list[Pair]:
-        chosen = (each.totals for each in streams if each.name == name)
-        return [(None, one) for totals in chosen for one in series_of(totals, WEEKLY)]
+def case_samples(files: InputFiles) -> list[Sample]:
+    def weekly(streams: Iterable[Stream]) -> list[Pair]:
+        return [(None, replace(one, holidays=None)) for each in streams for one in each.series]
 
-    jhu: list[Pair] = [(None, cases) for cases, _ in jhu_countries(folder) if cases]
-    districts: list[Pair] = [(None, one) for one in german_districts(folder, LAST_FITTED_DAY)]
+    jhu: list[Pair] = [(None, cases) for cases, _ in jhu_countries(files) if cases]
+    districts: list[Pair] = [(None, one) for one in german_districts(files)]
+    who = weekly(each for each in who_streams(files) if each.name == "WHO cases")
     plan = [(jhu, 4000, 100), (jhu, 1000, 0), (districts, 800, 0)]
-    plan += [(weekly("WHO cases"), 1500, 0), (weekly("RKI cases"), 800, 0)]
-    return [_sample(*each) for each in plan]
+    plan += [(who, 1500, 0), (weekly(rki_streams(files)), 800, 0)]
+    return [sample_of(*each) for each in plan]
 
 
-def death_samples(folder: Path) -> list[Sample]:
-    germany: list[Pair] = [germany_by_publication(folder, LAST_FITTED_DAY)]
-    states = german_states(folder, LAST_FITTED_DAY)
-    plan = [(jhu_countries(folder), 2000, 10), (germany, 400, 0), (states, 1000, 0)]
+def death_samples(files: InputFiles) -> list[Sample]:
+    germany: list[Pair] = [germany_by_publication(files)]
+    plan = [(jhu_countries(files), 2000, 10), (germany, 400, 0), (german_states(files), 1000, 0)]
     plan += [([(None, own) for _, own in pairs], size // 2, n) for pairs, size, n in plan]
-    return [_sample(*each, deaths=True) for each in plan]
+    return [sample_of(*each, deaths=True) for each in plan]
 
 
 def fit_mix(samples: Sequence[Sample], left_out: int | None) -> Tuning:
@@ -131,9 +130,11 @@ def fit_mix(samples: Sequence[Sample], left_out: int | None) -> Tuning:
     return tuning(best.x.round(2))
 
 
-def _sample(pairs: Sequence[Pair], size: int, fewest: int, deaths: bool = False) -> Sample:
+def sample_of(pairs: Sequence[Pair], size: int, fewest: int, deaths: bool = False) -> Sample:
+    """`size` random cut-offs after a week of at least `fewest`."""
     cuts = list(_random_cuts(pairs, size, fewest))
-    reasons, history = history_of([own.until(day) for (_, own), day in cuts]).usable()
+    recent = [own.until(day).since(day - (CASE_DAYS_READ - 1) * DAY) for (_, own), day in cuts]
+    reasons, history = history_of(recent).usable()
     cuts = list(compress(cuts, np.logical_not(reasons)))
     if deaths:
         known = [(cases, own.until(day)) for (cases, own), day in cuts]

@@ -8,6 +8,7 @@ from site_builder.analysis import hub
 from site_builder.analysis.assumptions import Assumptions, Request
 from site_builder.analysis.pipeline import Result
 from site_builder.analysis.summaries import DiseaseSummary
+from site_builder.config.hubs import known_hub_target
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.results import Forecast, Nowcast, hubverse_columns
 from site_builder.model.series import DAILY, Series, SeriesKey
@@ -49,7 +50,8 @@ def forecast_columns(result: Result, request: Request, target: str | None = None
     """The hubverse's columns. Its `target` tells the signals apart."""
     made = {key: each for key, each in result.forecasts.items() if isinstance(each, Forecast)}
     if request.reference_date:
-        made = hub.within_round(made, result.known, request.reference_date, request.weeks)
+        asked = request.reference_date, request.weeks, known_hub_target(target) if target else None
+        made = hub.within_round(made, result.known, *asked)
     columns = hubverse_columns(list(made.values()))
     sizes = [each.quantiles.size for each in made.values()]
     columns |= _key_columns(list(made), sizes, _telling_apart(result.reported, "signal"))

@@ -13,6 +13,7 @@ import numpy as np
 
 from site_builder.config.hubs import HubTarget
 from site_builder.ingest.tables.faults import listed
+from site_builder.methods.forecast.distribution import bounded
 from site_builder.methods.forecast.registry import MAX_WEEKS
 from site_builder.model.errors import MonitorError, Note
 from site_builder.model.results import Forecast
@@ -39,10 +40,15 @@ def for_round(
     if f"{reference:%A}" != target.weekday:
         tell(Note(f"the hub's rounds are dated on a {target.weekday}, and {reference} is not."))
     _check_scale(target, series)
-    whole = 1 if target.proportion else None
+    whole, located = 1 if target.proportion else None, _located(target, series, tell)
+    newest = {one.region: np.nanmax([0, *one.counts[-WEEKLY:]]) for one in located}
+    if high := [
+        code for code, value in newest.items() if value > (target.limit_in(code) or np.inf)
+    ]:
+        above = "the newest value is above what the hub accepts, and the forecast stays below that"
+        tell(Note(f"{listed(high)}: {above}. Check the table's unit."))
     return [
-        replace(one, signal=replace(one.signal, kind=target.signal, whole=whole))
-        for one in _located(target, series, tell)
+        replace(one, signal=replace(one.signal, kind=target.signal, whole=whole)) for one in located
     ]
 
 
@@ -58,6 +64,7 @@ def within_round(
     known: Mapping[SeriesKey, Series],
     reference: date,
     weeks: int,
+    target: HubTarget | None,
 ) -> dict[SeriesKey, Forecast]:
     """Those that reach horizon 0, each up to horizon `weeks` − 1. A hub has no region `all`."""
     lags = {key: _lag(each, reference) for key, each in forecasts.items() if key in known}
@@ -65,15 +72,18 @@ def within_round(
         last = max(each.reference_date for each in forecasts.values())
         raise MonitorError(_too_far(reference, last))
     return {
-        key: replace(
-            forecasts[key],
-            quantiles=np.minimum(
-                forecasts[key].quantiles[: lag + weeks], known[key].signal.whole or np.inf
-            ),
-        )
+        key: _accepted(forecasts[key], lag + weeks, target and target.limit_in(key.place))
         for key, lag in lags.items()
         if lag < MAX_WEEKS
     }
+
+
+def _accepted(forecast: Forecast, weeks: int, limit: float | None) -> Forecast:
+    quantiles = forecast.quantiles[:weeks]
+    if limit:
+        bent = bounded(quantiles, limit)
+        quantiles = bent if (quantiles % 1).any() or limit < 1 else bent.round()
+    return replace(forecast, quantiles=quantiles)
 
 
 def as_submission(columns: dict[str, np.ndarray], reference: date) -> dict[str, np.ndarray]:

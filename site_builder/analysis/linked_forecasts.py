@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from site_builder.analysis.assumptions import Assumptions
 from site_builder.analysis.headline import SILENT_DAYS
 from site_builder.analysis.jobs import JobPool, run_all
 from site_builder.analysis.summaries import DiseaseSummary, ForecastWithData
 from site_builder.methods.forecast.deaths import Pair, forecast_deaths
-from site_builder.methods.forecast.itww import forecast_areas, state_of
+from site_builder.methods.forecast.itww import Parents, forecast_areas
 from site_builder.methods.forecast.registry import DEFAULT_MODEL, ITWW, MAX_WEEKS
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.dataset import Dataset
@@ -31,10 +32,12 @@ def with_linked_forecasts(
     for key, own in summaries.items():
         choices = assumptions[key].choices()
         by_area = districts_by_area(own.values(), dataset) if model == ITWW else {}
-        for made in run_all(cases_from_districts, [(by_area, choices)] if by_area else [], pool):
+        parents = parents_of(chain(*by_area.values()), dataset)
+        calls = [(by_area, parents, choices)] if by_area else []
+        for made in run_all(cases_from_districts, calls, pool):
             own = {code: _with_cases(each, made.get(code)) for code, each in own.items()}
         pairs = _cases_and_deaths(key, own, dataset)
-        call = pairs, by_area, choices, model_without_districts(model)
+        call = pairs, by_area, parents, choices, model_without_districts(model)
         for forecasts in run_all(deaths_forecasts, [call] if pairs else [], pool):
             own = own | {
                 deaths.region: _with_deaths(own[deaths.region], deaths, forecast, dataset)
@@ -90,25 +93,37 @@ def districts_by_area(summaries: Iterable[DiseaseSummary], dataset: Dataset) -> 
     return areas
 
 
-def cases_from_districts(by_area: ByArea, options: MethodChoices) -> dict[str, Forecast]:
+def parents_of(series: Iterable[Series], dataset: Dataset) -> dict[str, str]:
+    """Where a user's table gives districts no parent, their ids may name it."""
+    # Pydantic is slow to import, and only `itww` comes here.
+    from site_builder.config.features import FEATURES
+
+    found = {}
+    for one in series:
+        named = FEATURES.district_id.fullmatch(one.region)
+        if parent := dataset.places[one.region].parent or (named and named[1]):
+            found[one.region] = parent
+    return found
+
+
+def cases_from_districts(
+    by_area: ByArea, parents: Parents, options: MethodChoices
+) -> dict[str, Forecast]:
     country = max(by_area, key=lambda code: len(by_area[code]))
-    found = forecast_areas(by_area[country], options, MAX_WEEKS)
-    forecasts = {
-        code: found.country if code == country else found.states.get(state_of(own[0].region))
-        for code, own in by_area.items()
-    }
+    found = forecast_areas(by_area[country], options, MAX_WEEKS, parents)
+    forecasts = {**found.parents, country: found.country}
     return {c: replace(f, region=c) for c, f in forecasts.items() if isinstance(f, Forecast)}
 
 
 def deaths_forecasts(
-    pairs: Sequence[Pair], by_area: ByArea, options: MethodChoices, model: str
+    pairs: Sequence[Pair], by_area: ByArea, parents: Parents, options: MethodChoices, model: str
 ) -> list[Forecast | Reason]:
     found = []
     for known, own in pairs:
         cases, deaths = known and known.complete(), own.complete()
         forecast: Forecast | Reason = Reason.NEEDS_REGIONS
         if districts := by_area.get(deaths.region):
-            forecast = forecast_deaths(cases, deaths, options, MAX_WEEKS, ITWW, districts)
+            forecast = forecast_deaths(cases, deaths, options, MAX_WEEKS, ITWW, districts, parents)
         if isinstance(forecast, Reason):
             forecast = forecast_deaths(cases, deaths, options, MAX_WEEKS, model)
         found.append(forecast)

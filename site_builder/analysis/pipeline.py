@@ -20,8 +20,13 @@ from site_builder.analysis.estimates import (
 from site_builder.analysis.headline import SILENT_DAYS
 from site_builder.analysis.jobs import JobPool, run_all
 from site_builder.analysis.joint import with_joint_answers
-from site_builder.analysis.linked_forecasts import model_without_districts, with_linked_forecasts
+from site_builder.analysis.linked_forecasts import (
+    model_without_districts,
+    parents_of,
+    with_linked_forecasts,
+)
 from site_builder.analysis.summaries import DiseaseSummary, summarised
+from site_builder.methods.forecast.registry import ITWW
 from site_builder.methods.forecast.run import forecast_cases
 from site_builder.methods.levels import activity_of
 from site_builder.methods.nowcast import best_known, nowcast
@@ -78,6 +83,7 @@ class Peers:
     kind: str
     settled: date
     countries: Sequence[Series] = ()
+    parents: Mapping[str, str] = field(default_factory=dict)
 
 
 def analyse(
@@ -98,9 +104,10 @@ def analyse(
         )
     series = [placed(one, dataset, assumptions) for one in as_known(dataset.series, today)]
     series = hold_back(series)
+    parents = parents_of(series, dataset) if request.model == ITWW else {}
     calls = [
         (peers, assumptions[peers.series[0].disease], _request_for(peers, request, dataset, today))
-        for peers in _peers(series, dataset, today)
+        for peers in _peers(series, dataset, today, parents)
     ]
     result = _merged(run_all(_of_peers, calls, pool), series)
     if Step.SUMMARISE not in request.steps:
@@ -127,7 +134,7 @@ def _of_peers(peers: Peers, assumed: Assumptions, request: Request) -> Result:
     if Step.ESTIMATE in request.steps:
         result.r.update(_by_key(keys, _estimated(peers, known, assumed, request)))
     if Step.FORECAST in request.steps:
-        result.forecasts.update(_by_key(keys, _forecast(known, assumed, request)))
+        result.forecasts.update(_by_key(keys, _forecast(peers, known, assumed, request)))
     if Step.SUMMARISE in request.steps:
         result.estimates.update(_by_key(keys, _described(peers, result, assumed)))
     return result
@@ -158,7 +165,9 @@ def placed(series: Series, dataset: Dataset, assumptions: Mapping[str, Assumptio
     return replace(series, population=population, holidays=holidays)
 
 
-def _peers(series: Sequence[Series], dataset: Dataset, today: date) -> list[Peers]:
+def _peers(
+    series: Sequence[Series], dataset: Dataset, today: date, parents: Mapping[str, str]
+) -> list[Peers]:
     alike: dict[tuple[SeriesKey, str], list[Series]] = defaultdict(list)
     for one in series:
         kind = dataset.places[one.region].kind
@@ -171,6 +180,7 @@ def _peers(series: Sequence[Series], dataset: Dataset, today: date) -> list[Peer
             # Series that have ended cannot lead, and need not be estimated again each month.
             settled if any(one.end >= settled for one in own) else date.max,
             alike.get((key, ""), ()) if kind == "world" else (),
+            parents,
         )
         for (key, kind), own in alike.items()
     ]
@@ -212,14 +222,15 @@ def _estimated(
 
 
 def _forecast(
-    known: Sequence[Series], assumed: Assumptions, request: Request
+    peers: Peers, known: Sequence[Series], assumed: Assumptions, request: Request
 ) -> list[Forecast | Reason]:
     """One for each series, in order; `itww` adds one for all together."""
     if request.reference_date:
         known = hub.before_round(known, request.reference_date)
     usable, choices = [one for one in known if len(one.counts)], assumed.choices(known[0].signal)
     disease = assumed.disease if assumed.named else None
-    made = iter(forecast_cases(usable, choices, request.weeks_needed, request.model, disease))
+    asked = request.weeks_needed, request.model, disease, peers.parents
+    made = iter(forecast_cases(usable, choices, *asked))
     return [*(next(made) if len(one.counts) else Reason.TOO_SHORT for one in known), *made]
 
 

@@ -1,5 +1,6 @@
 """The targets of the forecast hubs that we know."""
 
+import math
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,13 +13,23 @@ from site_builder.model.series import SignalKind
 
 @dataclass(frozen=True)
 class HubTarget:
-    """`locations` has the hub's code for each way to name a place, in lower case."""
+    """`locations` has the hub's code for each way to name a place, in lower case.
+
+    The hub refuses a value above `highest`, which for a count is a share of the population.
+    """
 
     weekday: str
     locations: Mapping[str, str]
+    populations: Mapping[str, int]
     disease: str
     signal: SignalKind
     proportion: bool = False
+    highest: float | None = None
+
+    def limit_in(self, location: str) -> float | None:
+        if self.proportion or not self.highest:
+            return self.highest
+        return math.floor(self.highest * self.populations.get(location, 0)) or None
 
 
 def known_hub_target(name: str) -> HubTarget | None:
@@ -29,12 +40,13 @@ def known_hub_target(name: str) -> HubTarget | None:
                 f"choose one of {', '.join(map(repr, hub['targets']))}"
             )
         if name in hub["targets"]:
-            return HubTarget(hub["weekday"], _locations(hub["country"]), **hub["targets"][name])
+            places = _declared(f"places/{hub['country'].lower()}.toml")["places"]
+            people = {each.get("id", code): each["population"] for code, each in places.items()}
+            return HubTarget(hub["weekday"], _locations(places), people, **hub["targets"][name])
     return None
 
 
-def _locations(country: str) -> dict[str, str]:
-    places = _declared(f"places/{country.lower()}.toml")["places"]
+def _locations(places: dict[str, Any]) -> dict[str, str]:
     codes = {code: place.get("id", code) for code, place in places.items()}
     return {
         spelling.casefold(): codes[code]

@@ -62,11 +62,31 @@ def test_locations_get_the_hubs_codes_and_others_are_left_out(run):
     assert "'Guam': left out" in found.err
 
 
-def test_a_proportion_needs_no_flag_and_stays_below_one(run):
-    flags = "--reference-date", "2025-01-04", "--target", "wk inc flu prop ed visits"
-    rows = run("forecast", weeks("06", values=np.arange(60, 90) / 100), *flags).rows
-    assert rows.value.max() == 1 and 0.7 < rows.value[11] < 1
+def test_a_proportion_needs_no_flag_and_levels_off_below_one(run):
+    flags = "--reference-date", "2025-01-04", "--target", "wk inc rsv prop ed visits"
+    values = run("forecast", weeks("06", values=np.arange(60, 90) / 100), *flags).rows.value
+    assert values.max() <= 1 and 0.7 < values[11] < values[16] < values[21] < 1
     assert "divide a percentage by 100" in run("forecast", weeks("06"), *flags).err
+
+
+@pytest.mark.parametrize(
+    ("target", "values", "limit"),
+    [
+        ("wk inc flu prop ed visits", np.linspace(0.02, 0.17, 30).round(4), 0.25),
+        (FLU, range(100, 3100, 100), 740_000 * 0.005),
+    ],
+)
+def test_the_distribution_levels_off_below_what_the_hub_accepts(run, target, values, limit):
+    found = run("forecast", weeks("02", values=values), *ROUND[:3], target)
+    upper = found.rows.query("horizon == 1 and 0.5 <= output_type_id <= 0.9").value
+    assert 0.9 * limit < found.rows.value.max() <= limit
+    assert upper.is_unique and "above what the hub accepts" not in found.err
+
+
+def test_values_above_what_the_hub_accepts_are_named(run):
+    assert (
+        "above what the hub accepts" in run("forecast", weeks("02", values=[9000] * 30), *ROUND).err
+    )
 
 
 @pytest.mark.parametrize(

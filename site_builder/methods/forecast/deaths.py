@@ -31,6 +31,7 @@ from site_builder.methods.forecast.parameters import by_fit
 from site_builder.methods.forecast.registry import DEFAULT_MODEL, ITWW, LEARNED, MIX
 from site_builder.methods.forecast.run import ByModel, as_forecast, check_request, finished
 from site_builder.methods.rt.run import MethodChoices
+from site_builder.methods.screening import screen
 from site_builder.model.results import Forecast, Reason
 from site_builder.model.series import DAY, WEEK, Floats, Series, Signal
 
@@ -40,39 +41,8 @@ DELAY_SHAPE = 2
 # How much of a week's say is left one week later: in the choice of a delay, and in the ratio.
 DELAY_DISCOUNT, RATIO_DISCOUNT = 0.85, 0.5
 DELAY_EVIDENCE = 3
-
-
-def expected_deaths(cases: Floats, deaths: Floats) -> Floats:
-    """The mean deaths in each week by which the daily `cases` outlast the daily `deaths`.
-
-    Both begin on one day and have the same rows. The delays under which the fatality ratio has
-    been steadiest count most.
-    """
-    observed = weekly_totals(deaths)
-    due = np.array([_due(cases, mean) for mean in MEAN_DELAYS])
-    past, future = due[..., : observed.shape[-1]], due[..., observed.shape[-1] :]
-    ratio = (_discounted_sum(observed, RATIO_DISCOUNT) + 0.5) / (
-        _discounted_sum(np.where(np.isnan(observed), np.nan, past), RATIO_DISCOUNT) + 0.5
-    )
-    drift = np.diff(np.log1p(observed) - np.log1p(ratio[..., None] * past)).clip(-1, 1)
-    weights = softmax(
-        -DELAY_EVIDENCE * np.log(_discounted_sum(drift**2, DELAY_DISCOUNT) + 1e-3), axis=0
-    )
-    return np.asarray((weights[..., None] * ratio[..., None] * future).sum(axis=0))
-
-
-def _due(cases: Floats, mean_delay: float) -> Floats:
-    """Each week's deaths if every case died."""
-    days = np.arange(cases.shape[-1])
-    elapsed = (np.arange(0, len(days) + 1, WEEK) - days[:, None]).clip(0)
-    share_by_week = np.diff(gammainc(DELAY_SHAPE, elapsed * DELAY_SHAPE / mean_delay))
-    return np.asarray((np.nan_to_num(cases) @ share_by_week).clip(0))
-
-
-def _discounted_sum(values: Floats, discount: float) -> Floats:
-    return np.asarray(np.nan_to_num(values) @ discount ** np.arange(values.shape[-1])[::-1])
-
-
+# Screening needs some weeks before those that the forecast reads.
+CASE_DAYS_READ = DAYS_READ + 8 * WEEK
 # The cases lead only if they cover most of the delay, and are not a handful.
 FEWEST_CASE_DAYS, FEWEST_CASES = 6 * WEEK, 20
 
@@ -87,6 +57,7 @@ def forecast_deaths(
     weeks: int = 4,
     model: str = DEFAULT_MODEL,
     districts: Sequence[Series] = (),
+    parents: itww.Parents | None = None,
 ) -> Forecast | Reason:
     """A forecast from the last date of `deaths`. Later cases are not read.
 
@@ -95,12 +66,13 @@ def forecast_deaths(
     check_request(weeks, model)
     if model != ITWW:
         return forecast_pairs([(cases, deaths)], weeks, model)[0]
-    paths = itww_deaths(districts or ([cases] if cases else []), deaths, options, weeks)
+    paths = itww_deaths(districts or ([cases] if cases else []), deaths, options, weeks, parents)
     return _of_deaths(deaths, paths if isinstance(paths, Reason) else {ITWW: paths}, model)
 
 
 def forecast_pairs(pairs: Sequence[Pair], weeks: int, model: str) -> list[Forecast | Reason]:
     """The same for many regions, each on its own, by any model but `itww`."""
+    pairs = list(zip((cases for cases, _ in pairs), screen([own for _, own in pairs]), strict=True))
     forecasts = []
     for (_, deaths), found in zip(pairs, death_quantiles(pairs, weeks), strict=True):
         if model == LEARNED and (learned := learned_quantiles([deaths], None)):
@@ -136,7 +108,11 @@ def death_evidence(
 
 
 def itww_deaths(
-    areas: Sequence[Series], deaths: Series, options: MethodChoices, weeks: int
+    areas: Sequence[Series],
+    deaths: Series,
+    options: MethodChoices,
+    weeks: int,
+    parents: itww.Parents | None,
 ) -> Floats | Reason:
     """Poisson deaths along each simulated path of the cases."""
     (reason,), history = history_of([deaths]).usable()
@@ -155,7 +131,7 @@ def itww_deaths(
         return Reason.NO_REPORT
     leads = history.leads(weeks)[0].astype(int)
     simulated = itww.simulate(
-        posterior, options.generation_interval, leads[-1] + math.ceil(gap / WEEK)
+        posterior, options.generation_interval, leads[-1] + math.ceil(gap / WEEK), parents
     ).daily
     included = [one for one in known if one.region in posterior.regions]
     past = np.nansum(
@@ -174,9 +150,9 @@ def _led_by_cases(
     """log(1 + deaths) as the cases predict it, and NaN where they cannot."""
     led = np.full((len(pairs), weeks), np.nan)
     cases = {
-        row: days_up_to(known, own.end - int(deaths.silent_days[row]) * DAY, DAYS_READ)
+        row: days_up_to(known, last, min((last - known.start).days + 1, CASE_DAYS_READ))
         for row, (known, own) in enumerate(pairs)
-        if known
+        if known and known.start <= (last := own.end - int(deaths.silent_days[row]) * DAY)
     }
     if not cases:
         return led
@@ -202,3 +178,34 @@ def _continued(cases: RecentCounts, weeks: int, tuning: Tuning) -> Floats:
         ahead = np.expm1(np.interp(np.arange(silent + weeks * WEEK) + 1, middles, logs)) / WEEK
         rows.append(np.r_[cases.daily[row, silent:], ahead])
     return np.array(rows)
+
+
+def expected_deaths(cases: Floats, deaths: Floats) -> Floats:
+    """The mean deaths in each week by which the daily `cases` outlast the daily `deaths`.
+
+    Both begin on one day and have the same rows. The delays under which the fatality ratio has
+    been steadiest count most.
+    """
+    observed = weekly_totals(deaths)
+    due = np.array([_due(cases, mean) for mean in MEAN_DELAYS])
+    past, future = due[..., : observed.shape[-1]], due[..., observed.shape[-1] :]
+    ratio = (_discounted_sum(observed, RATIO_DISCOUNT) + 0.5) / (
+        _discounted_sum(np.where(np.isnan(observed), np.nan, past), RATIO_DISCOUNT) + 0.5
+    )
+    drift = np.diff(np.log1p(observed) - np.log1p(ratio[..., None] * past)).clip(-1, 1)
+    weights = softmax(
+        -DELAY_EVIDENCE * np.log(_discounted_sum(drift**2, DELAY_DISCOUNT) + 1e-3), axis=0
+    )
+    return np.asarray((weights[..., None] * ratio[..., None] * future).sum(axis=0))
+
+
+def _due(cases: Floats, mean_delay: float) -> Floats:
+    """Each week's deaths if every case died."""
+    days = np.arange(cases.shape[-1])
+    elapsed = (np.arange(0, len(days) + 1, WEEK) - days[:, None]).clip(0)
+    share_by_week = np.diff(gammainc(DELAY_SHAPE, elapsed * DELAY_SHAPE / mean_delay))
+    return np.asarray((np.nan_to_num(cases) @ share_by_week).clip(0))
+
+
+def _discounted_sum(values: Floats, discount: float) -> Floats:
+    return np.asarray(np.nan_to_num(values) @ discount ** np.arange(values.shape[-1])[::-1])

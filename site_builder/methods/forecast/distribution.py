@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from site_builder.model.results import QUANTILE_LEVELS
-from site_builder.model.series import Floats
+from site_builder.model.series import Floats, Series
 
 WEEKS_JUDGED, DISCOUNT = 10, 0.6
 # The usual change of growth from week to week. It stands in for the weeks before the first.
@@ -21,6 +21,18 @@ EVEN_ODDS = 10
 DOUBT = 0.25
 # Fifty times a week: beyond any epidemic, and it keeps four weeks of it a finite count.
 STEEPEST_GROWTH = 4
+# Of Student's t.
+TAIL_DEGREES = 4
+ANSCOMBE = 3 / 8
+LARGEST_SCALE = 3.0
+# How many times the total to which steady growth leads a quantile may be.
+HEADROOM = 5
+# The shares of a bound from which quantiles bend towards it: as a rule, and at the latest.
+BEND_FROM, BEND_BY = 0.5, 0.9
+MEDIAN = len(QUANTILE_LEVELS) // 2
+
+_LEVELS = np.linspace(0.001, 0.999, 999)
+_DEVIATES = stdtrit(TAIL_DEGREES, _LEVELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,17 +77,6 @@ def _mean_square(bends: Floats, totals: Floats) -> Floats:
     return np.asarray(np.average(np.nan_to_num(bends, nan=USUAL_BEND) ** 2, 1, weights))
 
 
-# Of Student's t.
-TAIL_DEGREES = 4
-ANSCOMBE = 3 / 8
-LARGEST_SCALE = 3.0
-# How many times the total to which steady growth leads a quantile may be.
-HEADROOM = 5
-
-_LEVELS = np.linspace(0.001, 0.999, 999)
-_DEVIATES = stdtrit(TAIL_DEGREES, _LEVELS)
-
-
 @dataclass(frozen=True, eq=False)
 class Predictive:
     """By series and week: the `centre` of log(1 + count), and the `scale` of its error apart
@@ -84,6 +85,11 @@ class Predictive:
     centre: Floats
     scale: Floats
     missed: Floats
+
+    def times(self, factors: Floats, log_sd: Floats) -> "Predictive":
+        """Multiplied by factors that are known only to within `log_sd`."""
+        centre = np.log1p(np.expm1(self.centre.clip(0)) * factors)
+        return Predictive(centre, np.hypot(self.scale, log_sd), self.missed)
 
     def quantiles(self) -> Floats:
         """A count of variance μ + s²μ² has unit variance as (2/s) asinh(s √(x + ⅜)).
@@ -109,3 +115,22 @@ def within_reach(quantiles: Floats, recent_peak: Floats, steady: SteadyGrowth) -
 def ceiling(recent: Floats, weeks: int) -> Floats:
     """No week exceeds 10, 28, 52, 80 … times the `recent` weekly total plus one."""
     return np.asarray((recent[..., None] + 1) * 10 * np.arange(1, weeks + 1) ** 1.5)
+
+
+def bounded(quantiles: Floats, bound: Floats | float) -> Floats:
+    """The upper tail of each week's distribution, bent so that it levels off under the bound.
+
+    Above a knee k, log(q / k) becomes L tanh(log(q / k) / L), with L = log(bound / k). Unlike
+    clipping, that keeps the quantiles apart, and piles no probability on the bound.
+    """
+    knee = np.clip(quantiles[:, [MEDIAN]], BEND_FROM * bound, BEND_BY * bound)
+    room, excess = np.log(bound / knee), np.log(np.maximum(quantiles / knee, 1))
+    return np.minimum(np.minimum(quantiles, knee) * np.exp(room * np.tanh(excess / room)), bound)
+
+
+def within_possible(quantiles: Floats, series: Series) -> Floats:
+    """A share stays under its whole, and a count under the population, unless the reports don't."""
+    bound = series.signal.whole if series.signal.is_rate else series.population
+    if not bound or (series.counts > bound).any():
+        return quantiles
+    return bounded(quantiles, bound) if series.signal.is_rate else bounded(quantiles, bound).round()

@@ -9,26 +9,31 @@ import numpy as np
 
 from site_builder.methods.forecast.distribution import SteadyGrowth, steady_growth
 from site_builder.methods.rt.core import reasons_where
-from site_builder.methods.rt.run import panel_of
 from site_builder.methods.screening import daily_counts, screen
 from site_builder.methods.screening.noise import rounding_step
-from site_builder.model.day_arrays import bridged, placed, sum_reported
+from site_builder.model.day_arrays import bridged, last_true, placed, sum_reported
 from site_builder.model.results import Reason
-from site_builder.model.series import CASES, DAY, WEEK, Adjustment, Flags, Floats, Integers, Series
+from site_builder.model.series import DAY, WEEK, Flags, Floats, Integers, Series
 
 WEEKS_READ = 30
 DAYS_READ = WEEK * WEEKS_READ
 FEWEST_DAYS = 2 * WEEK
 LONGEST_SILENCE = 27
-LONGEST_LULL = 20 * WEEK
 # After a week of fewer than this, zeros are counts and not silence.
 FADING_BELOW = 10
+# The highest value of a rate becomes a count between these two.
+COARSEST, FINEST = 20, 1e4
+# A week was missed if its report is under this share of what it is believed to hold, less one.
+MISSED_BELOW, MOST_MISSED = 0.1, 0.45
+# What a series without a past is taken to have, and how many weeks of evidence that is worth.
+USUAL_ROUGHNESS, PRIOR_WEEKS = 0.3, 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class RecentCounts:
-    """`counts` holds the reports up to the last date, and `daily` the cleaned counts up to the
-    last usable report, `silent_days` earlier. Both are NaN before a series begins."""
+    """`counts` holds the reports up to the last date, those set aside among them. `daily` holds
+    the screened counts up to the last usable report, `silent_days` earlier. Both are NaN before a
+    series begins."""
 
     screened: list[Series]
     counts: Floats
@@ -43,7 +48,7 @@ class RecentCounts:
 
     @property
     def recent_peak(self) -> Floats:
-        """The largest of the last four weeks, as reported or as cleaned."""
+        """The largest of the last four weeks, as reported or as screened."""
         recent = np.hstack([self.reported[:, -4:], weekly_totals(self.daily)[:, -4:]])
         return np.asarray(np.nan_to_num(recent).max(axis=1))
 
@@ -72,22 +77,44 @@ class RecentCounts:
 
 
 def history_of(series: Sequence[Series]) -> RecentCounts:
-    screened = screen([_last_days(one) for one in series])
-    lengths = np.array([len(one.counts) for one in screened])
+    screened = screen(series)
     reported, daily = (
-        _lined_up(panel_of([replace(one, counts=of(one)) for one in screened]).counts, lengths)
-        for of in (lambda one: one.reported, daily_counts)
+        np.array([last_days(of(one), one, one.end, DAYS_READ) for one in screened])
+        for of in (with_set_aside, believed_days)
     )
-    daily = _with_last_zeros(daily, reported)
-    # Where cleaning leaves too little of a series that still reports, the reports have to do.
-    active = (reported[:, -WEEK:] > 0).any(axis=1) & (lengths >= FEWEST_DAYS)
-    spoilt = active & _too_little(daily)
+    # Where screening leaves too little of a series that still reports, the reports have to do.
+    long_enough = np.array([len(one.counts) >= FEWEST_DAYS for one in screened])
+    spoilt = (reported[:, -WEEK:] > 0).any(axis=1) & long_enough & _too_little(daily)
     daily[spoilt] = np.repeat(weekly_totals(reported[spoilt]) / WEEK, WEEK, axis=1)
     silent_days = _silence(daily)
-    daily = bridged(_lined_up(daily, DAYS_READ - silent_days))
     return RecentCounts(
-        screened, reported, daily, silent_days, np.array([*map(last_weeks_sd, series)])
+        [one.since(one.end - (DAYS_READ - 1) * DAY) for one in screened],
+        reported,
+        bridged(_lined_up(daily, DAYS_READ - silent_days)),
+        silent_days,
+        np.array([*map(last_weeks_sd, screened)]),
     )
+
+
+def believed_days(screened: Series) -> Floats:
+    """The count of each day. The zeros with which a wave dies out are counts, and not silence."""
+    daily = daily_counts(screened)
+    known, last_zero = last_true(np.isfinite(daily)), last_true(screened.reported == 0)
+    if known is None or last_zero is None:
+        return daily
+    if np.nansum(daily[: known + 1][-WEEK:]) < FADING_BELOW:
+        daily[known + 1 : last_zero + 1] = 0
+    return daily
+
+
+def with_set_aside(screened: Series) -> Floats:
+    """The reports as screening corrected them, and as they came where it set them aside."""
+    return np.where(np.isnan(screened.counts), screened.reported, screened.counts)
+
+
+def last_days(values: Floats, series: Series, last: date, days: int) -> Floats:
+    """Of `values`, which run by day like the series, the `days` that end on `last`."""
+    return placed(values, series.start, last - (days - 1) * DAY, days)
 
 
 def last_weeks_sd(series: Series) -> float:
@@ -98,18 +125,11 @@ def last_weeks_sd(series: Series) -> float:
     return float(weights @ np.nan_to_num(series.log_sd[-WEEK:]) / max(weights.sum(), 1))
 
 
-def recent_adjustments(series: Series) -> list[Adjustment]:
-    """What cleaning makes of the days that a forecast reads."""
-    recent = days_up_to(series, series.end, min(len(series.counts), DAYS_READ))
-    return list(screen([recent])[0].adjustments)
-
-
 def days_up_to(series: Series, last: date, days: int) -> Series:
-    """The `days` that end on `last`, with NaN wherever the series has none."""
-    first = last - (days - 1) * DAY
-    counts = placed(series.counts, series.start, first, days)
+    """The `days` that end on `last` as they were reported, with NaN where the series has none."""
+    counts = last_days(series.reported, series, last, days)
     blank = replace(series, imported=None, tests=None, log_sd=None, screening=None)
-    return replace(blank, start=first, counts=counts, incomplete_days=0)
+    return replace(blank, start=last - (days - 1) * DAY, counts=counts, incomplete_days=0)
 
 
 def weekly_totals(counts: Floats) -> Floats:
@@ -119,33 +139,32 @@ def weekly_totals(counts: Floats) -> Floats:
     return sum_reported(days, axis=-1).clip(0)
 
 
-def _last_days(series: Series) -> Series:
-    """From the first report within reach, since its lead-in would read as a long gap."""
-    recent = days_up_to(_with_short_lull(series), series.end, DAYS_READ)
-    first = max(int(np.isnan(recent.counts).argmin()) - series.cadence + 1, 0)
-    return days_up_to(recent, series.end, DAYS_READ - first)
+def as_counts(series: Series) -> tuple[Series, float]:
+    """A rate as if it were a count, and what one in a week's total adds to its weekly value.
+
+    That value is the sum of the days for counts, and their mean for a rate.
+    """
+    values, found = series.counts[series.counts > 0], series.screening
+    if not series.signal.is_rate or not values.size:
+        return series, 1.0
+    step = found.step if found else rounding_step(values)
+    unit = float(np.clip(step, values.max() / FINEST, values.max() / COARSEST))
+    found = found and replace(found, reported=(found.reported / unit).round(6), unit=1, step=0)
+    counted = replace(series, counts=(series.counts / unit).round(6), screening=found)
+    return counted, unit * series.cadence / WEEK
 
 
-def _with_short_lull(series: Series) -> Series:
-    """Skips weeks of a long run of zeros at the end: only what came before it tells whether the
-    cases ended or the reports did."""
-    cases = np.flatnonzero(series.counts > 0)
-    lull = len(series.counts) - 1 - int(cases[-1]) if cases.size else 0
-    skipped = max(lull - LONGEST_LULL, 0) // WEEK * WEEK
-    if not skipped:
-        return series
-    counts = np.delete(series.counts, cases[-1] + 1 + np.arange(skipped))
-    return replace(series, start=series.start + skipped * DAY, counts=counts)
+def missed_share(reported: Floats, believed: Floats) -> Floats:
+    """The recent share of each row's weeks for which zero or a token count was reported."""
+    missed = np.where(np.isnan(reported), np.nan, reported < MISSED_BELOW * believed - 1)
+    return np.asarray(discounted_mean(missed, 0.9).clip(max=MOST_MISSED))
 
 
-def _with_last_zeros(daily: Floats, reported: Floats) -> Floats:
-    """Restores the zeros with which a wave dies out, if cleaning took them for silence."""
-    first = DAYS_READ - _silence(daily)
-    faded = weekly_totals(_lined_up(daily, first))[:, -1] < FADING_BELOW
-    last_zero = DAYS_READ - 1 - _silence(np.where(reported == 0, 0, np.nan))
-    days = np.arange(DAYS_READ)
-    zeros = faded[:, None] & (days >= first[:, None]) & (days <= last_zero[:, None])
-    return np.where(zeros, 0, daily)
+def discounted_mean(values: Floats, discount: float, prior: float = 0) -> Floats:
+    """Of each row. A column counts `discount` times as much as the next."""
+    weights = discount ** np.arange(values.shape[1])[::-1] * ~np.isnan(values)
+    total = (np.nan_to_num(values) * weights).sum(axis=1)
+    return np.asarray((total + prior * PRIOR_WEEKS) / (weights.sum(axis=1) + PRIOR_WEEKS))
 
 
 def _too_little(daily: Floats) -> Flags:
@@ -164,20 +183,3 @@ def _silence(daily: Floats) -> Integers:
     """The unknown days at the end of each row."""
     known = ~np.isnan(daily[:, ::-1])
     return np.where(known.any(axis=1), known.argmax(axis=1), DAYS_READ)
-
-
-# The highest value of a rate becomes a count between these two.
-COARSEST, FINEST = 20, 1e4
-
-
-def as_counts(series: Series) -> tuple[Series, float]:
-    """The counts, and what one in a week's total adds to the weekly value of the series.
-
-    That value is the sum of the days for counts, and their mean for a rate.
-    """
-    values = series.counts[series.counts > 0]
-    if not series.signal.is_rate or not values.size:
-        return series, 1.0
-    unit = np.clip(rounding_step(values), values.max() / FINEST, values.max() / COARSEST)
-    counts = (series.counts / unit).round(6)
-    return replace(series, counts=counts, signal=CASES), float(unit) * series.cadence / WEEK

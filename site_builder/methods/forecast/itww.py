@@ -1,15 +1,14 @@
 """The ITWW forecast: each small area's renewal equation, run forward from its posterior R."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 from scipy.special import gammaincinv
 
-from site_builder.config.features import FEATURES
-from site_builder.methods.forecast.distribution import ceiling
+from site_builder.methods.forecast.distribution import ceiling, within_possible
 from site_builder.methods.forecast.history import days_up_to, history_of, weekly_totals
 from site_builder.methods.forecast.registry import ITWW
 from site_builder.methods.rt.core import infectiousness
@@ -22,6 +21,9 @@ DRAWS = 400
 MOST_CELLS, FEWEST_DRAWS = 400_000, 100
 SEED = 2021
 FEWEST_CASES = 10
+
+# The place in which each area lies, such as a district's state. An area may have none.
+Parents = Mapping[str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,41 +48,39 @@ class Paths:
 
 @dataclass(frozen=True, eq=False)
 class AreaForecasts:
-    """`states` holds the sums of the five-digit areas, by their first two digits."""
+    """`parents` holds the sum of the areas that lie in each."""
 
     areas: list[Forecast | Reason]
-    states: dict[str, Forecast]
+    parents: dict[str, Forecast]
     country: Forecast | Reason
 
 
 def forecast_areas(
-    series: Sequence[Series], options: MethodChoices, weeks: int = 4
+    series: Sequence[Series], options: MethodChoices, weeks: int = 4, parents: Parents | None = None
 ) -> AreaForecasts:
     """Forecasts from the latest date of any area. The sums leave out an area that has a Reason."""
     reasons, posterior = posterior_of(series, options)
     if isinstance(posterior, Reason):
         return AreaForecasts([reason or posterior for reason in reasons], {}, posterior)
-    weekly = simulate(posterior, options.generation_interval, weeks).weekly
+    weekly = simulate(posterior, options.generation_interval, weeks, parents).weekly
+    included = [one for one, reason in zip(series, reasons, strict=True) if not reason]
 
-    def forecast(region: str, totals: Floats) -> Forecast:
-        return Forecast(region, posterior.day, quantiles_of(totals), ITWW)
+    def forecast(region: str, rows: Sequence[int]) -> Forecast:
+        people = [included[row].population or 0 for row in rows]
+        together = replace(included[0], population=sum(people) if all(people) else None)
+        quantiles = within_possible(quantiles_of(weekly[:, rows].sum(axis=1)), together)
+        return Forecast(region, posterior.day, quantiles, ITWW, together.signal.kind)
 
-    areas = (forecast(region, weekly[:, row]) for row, region in enumerate(posterior.regions))
-    states = [state_of(region) for region in posterior.regions]
+    within: dict[str, list[int]] = {}
+    for row, region in enumerate(posterior.regions):
+        if parents and region in parents:
+            within.setdefault(parents[region], []).append(row)
+    areas = (forecast(region, [row]) for row, region in enumerate(posterior.regions))
     return AreaForecasts(
         [reason or next(areas) for reason in reasons],
-        {
-            state: forecast(state, weekly[:, np.array(states) == state].sum(axis=1))
-            for state in sorted(set(filter(None, states)))
-        },
-        forecast(POOLED_REGION, weekly.sum(axis=1)),
+        {parent: forecast(parent, rows) for parent, rows in within.items()},
+        forecast(POOLED_REGION, list(range(len(included)))),
     )
-
-
-def state_of(region: str) -> str:
-    """The part of a district's id that names its state, and nothing for any other name."""
-    district = FEATURES.district_id.fullmatch(region)
-    return district[1] if district else ""
 
 
 def quantiles_of(draws: Floats) -> Floats:
@@ -143,11 +143,13 @@ def _without_weekdays(counts: Floats) -> Floats:
     return np.asarray(np.kron(totals, shares / shares.sum()))
 
 
-def simulate(posterior: Posterior, generation_interval: Floats, weeks: int) -> Paths:
+def simulate(
+    posterior: Posterior, generation_interval: Floats, weeks: int, parents: Parents | None = None
+) -> Paths:
     """I_c(t) ~ Poisson(R_c Φ̃_c(t)), with R_c fixed along each path."""
     rng, areas = np.random.default_rng(SEED), len(posterior.regions)
     draws = min(DRAWS, max(MOST_CELLS // areas, FEWEST_DRAWS))
-    levels = _shared_levels(posterior.regions, draws, rng)
+    levels = _shared_levels(posterior.regions, parents or {}, draws, rng)
     r = gammaincinv(posterior.shape, levels) / posterior.rate
     last_week = posterior.recent[:, -WEEK:].sum(axis=1)
     # An outbreak's R of 20, held for weeks, would infect more people than there are.
@@ -166,13 +168,15 @@ def simulate(posterior: Posterior, generation_interval: Floats, weeks: int) -> P
     return Paths(np.moveaxis(weekly, 0, -1), daily)
 
 
-def _shared_levels(regions: Sequence[str], draws: int, rng: np.random.Generator) -> Floats:
-    """The copula: in each draw, the districts of a state take the same quantile of their R.
+def _shared_levels(
+    regions: Sequence[str], parents: Parents, draws: int, rng: np.random.Generator
+) -> Floats:
+    """The copula: in each draw, the areas of one parent take the same quantile of their R.
 
-    Each state runs through an even grid of levels in an order of its own, which needs fewer
+    Each parent runs through an even grid of levels in an order of its own, which needs fewer
     draws than independent uniforms.
     """
-    keys = [state_of(region) or f"area {row}" for row, region in enumerate(regions)]
+    keys = [parents.get(region, f"area {row}") for row, region in enumerate(regions)]
     groups: Integers = np.unique(keys, return_inverse=True)[1]
     grid = np.tile((np.arange(draws)[:, None] + 0.5) / draws, groups.max() + 1)
     return rng.permuted(grid, axis=0)[:, groups]

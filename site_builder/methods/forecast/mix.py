@@ -1,7 +1,6 @@
 """The models that carry a series' own growth forward: `growth`, `trend` and their `mix`."""
 
 import functools
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -9,21 +8,30 @@ from typing import Literal
 import numpy as np
 
 from site_builder.methods.forecast.distribution import Predictive, SteadyGrowth
-from site_builder.methods.forecast.history import RecentCounts, weekly_totals
-from site_builder.methods.forecast.parameters import fitted_file
+from site_builder.methods.forecast.history import (
+    USUAL_ROUGHNESS,
+    RecentCounts,
+    discounted_mean,
+    missed_share,
+    weekly_totals,
+)
+from site_builder.methods.forecast.parameters import stored_fit
 from site_builder.methods.forecast.registry import MIX
 from site_builder.methods.rt.trend import project
-from site_builder.model.series import WEEK, Flags, Floats
+from site_builder.model.series import WEEK, Floats
 
 NEWEST_DAYS = 3
 # Cases added to both sides of a ratio of a few days, so that small counts say little.
 RATIO_PADDING = 5
-# What a series without a past is taken to have, and how many weeks of evidence that is worth.
-USUAL_ROUGHNESS, PRIOR_WEEKS = 0.3, 0.5
 # E|X|² / E[X²] for a normal X.
 ABSOLUTE_TO_SQUARED = 2 / np.pi
-MISSED_BELOW, MOST_MISSED = 0.1, 0.45
 LULL_WEEKS = 12
+# The trend's spread where it has too few reports to give one, for the first week.
+UNKNOWN_SD = 0.7
+# Keeps the logarithm of a noiseless series' roughness finite.
+LEAST_ROUGHNESS = 0.05
+# An error in the last week also bends the growth, so it counts this many times.
+NOWCAST_LEVERAGE = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +49,7 @@ class Predictors:
     newest_days: Floats
     # The level over its mean of the weeks read.
     height: Floats
-    # The last week as reported over the same week as cleaned.
+    # The last week as reported over the same week as screened.
     set_aside: Floats
     # The same where it is negative, unless a correction or a silence at the end explains that.
     shortfall: Floats
@@ -59,7 +67,6 @@ def predictors_of(history: RecentCounts) -> Predictors:
     logs = np.log1p(totals)
     level, changes = logs[:, -1], np.nan_to_num(np.diff(logs)[:, :-4:-1])
     daily_logs = np.log1p(history.daily[:, -6 * WEEK :])
-    missed = history.reported < MISSED_BELOW * totals - 1
     set_aside = np.nan_to_num(np.log1p(history.reported[:, -1]) - level).clip(-1, 1)
     explained = (history.counts[:, -WEEK:] < 0).any(axis=1) | (history.silent_days > 0)
     return Predictors(
@@ -73,13 +80,8 @@ def predictors_of(history: RecentCounts) -> Predictors:
         weekly_roughness=_roughness(np.diff(logs), discount=0.85),
         daily_roughness=_roughness(daily_logs[:, WEEK:] - daily_logs[:, :-WEEK], discount=0.95),
         report_roughness=_excess_roughness(history.reported, discount=0.6),
-        missed_share=missed_share(history.reported, missed),
+        missed_share=missed_share(history.reported, totals),
     )
-
-
-def missed_share(totals: Floats, missed: Flags) -> Floats:
-    share = discounted_mean(np.where(np.isnan(totals), np.nan, missed), 0.9)
-    return np.asarray(share.clip(max=MOST_MISSED))
 
 
 def _newest_days(daily: Floats, weekly_change: Floats) -> Floats:
@@ -98,12 +100,6 @@ def _excess_roughness(totals: Floats, discount: float) -> Floats:
     explained = discounted_mean(poisson[:, 2:] + 4 * poisson[:, 1:-1] + poisson[:, :-2], discount)
     excess = _roughness(np.diff(np.log1p(totals)), discount) ** 2 - ABSOLUTE_TO_SQUARED * explained
     return np.asarray(np.sqrt(excess.clip(0)))
-
-
-def discounted_mean(values: Floats, discount: float, prior: float = 0) -> Floats:
-    weights = discount ** np.arange(values.shape[1])[::-1] * ~np.isnan(values)
-    total = (np.nan_to_num(values) * weights).sum(axis=1)
-    return np.asarray((total + prior * PRIOR_WEEKS) / (weights.sum(axis=1) + PRIOR_WEEKS))
 
 
 @dataclass(frozen=True)
@@ -132,16 +128,8 @@ class Tuning:
 
 @functools.cache
 def tuning_for(target: Literal["cases", "deaths"], left_out: int | None) -> Tuning:
-    stored = json.loads(fitted_file(MIX, left_out).read_bytes())[target]
+    stored = stored_fit(MIX, left_out)[target]
     return Tuning(**stored)
-
-
-# The trend's spread where it has too few reports to give one, for the first week.
-UNKNOWN_SD = 0.7
-# Keeps the logarithm of a noiseless series' roughness finite.
-LEAST_ROUGHNESS = 0.05
-# An error in the last week also bends the growth, so it counts this many times.
-NOWCAST_LEVERAGE = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +167,7 @@ def predictives(evidence: GrowthEvidence, tuning: Tuning) -> dict[str, Predictiv
     predictors = evidence.predictors
     growth = _damped_growth(predictors, evidence.leads, tuning)
     trend = np.where(np.isnan(evidence.trend), growth, evidence.trend)
-    # Days that cleaning filled in tend to stay empty, and waves recede.
+    # Days that screening filled in tend to stay empty, and waves recede.
     mix = (
         growth
         + tuning.trend_weight * (trend - growth).clip(-1, 1)

@@ -3,10 +3,11 @@
 `python -m training` writes the files, one on all seasons and one without each.
 """
 
+import json
 from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -18,13 +19,19 @@ LAST_FITTED_DAY = date.fromordinal(date(FITTED_SEASONS.stop, FIRST_MONTH, 1).too
 
 
 def season_left_out(day: date) -> int | None:
-    season = day.year - (day.month < FIRST_MONTH)
+    """The few data from before the first season are left out together with it."""
+    season = max(day.year - (day.month < FIRST_MONTH), FITTED_SEASONS.start)
     return season if season in FITTED_SEASONS else None
 
 
 def fitted_file(model: str, left_out: int | None) -> Path:
     seasons = "all-seasons" if left_out is None else f"without-{left_out}"
     return Path(__file__).with_name("fitted") / f"{model}-{seasons}.json"
+
+
+def stored_fit(model: str, left_out: int | None) -> dict[str, Any]:
+    """The parameters, and under `fitted_to` the address and hash of each file behind them."""
+    return dict(json.loads(fitted_file(model, left_out).read_bytes()))
 
 
 def by_fit(

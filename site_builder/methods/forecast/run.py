@@ -4,8 +4,23 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import chain
 
-from site_builder.methods.forecast.distribution import Predictive, within_reach
-from site_builder.methods.forecast.history import RecentCounts, as_counts, history_of
+import numpy as np
+
+from site_builder.methods.forecast.distribution import (
+    MEDIAN,
+    Predictive,
+    bounded,
+    within_possible,
+    within_reach,
+)
+from site_builder.methods.forecast.history import (
+    DAYS_READ,
+    RecentCounts,
+    as_counts,
+    history_of,
+    last_days,
+    weekly_totals,
+)
 from site_builder.methods.forecast.itww import forecast_areas
 from site_builder.methods.forecast.learned import learned_quantiles
 from site_builder.methods.forecast.mix import Tuning, evidence_of, predictives, tuning_for
@@ -22,14 +37,21 @@ from site_builder.methods.forecast.registry import (
     MODELS,
 )
 from site_builder.methods.forecast.scores import no_change
+from site_builder.methods.levels import weekly_values
 from site_builder.methods.rt.run import MethodChoices
+from site_builder.methods.screening import reporting_ahead, screen
 from site_builder.model.disease import Disease
 from site_builder.model.errors import MonitorError
 from site_builder.model.results import Forecast, Reason
-from site_builder.model.series import DAILY, Floats, Series
+from site_builder.model.series import DAILY, WEEK, Floats, Series
 
 # Bounds the memory of a run, however many regions there are.
 BATCH_SIZE = 1000
+# After two years, a week is under this many times the greater of the record and its own median.
+# Of the weeks from which the learned model was fitted, one in 2,000 was not.
+RECORD_DAYS, RECORD_FACTOR = 104 * WEEK, 3
+# Counts added to a record, since a small one is soon broken.
+LEAST_RECORD = 20
 
 # One series' quantiles by model, or why there are none.
 ByModel = Mapping[str, Floats] | Reason
@@ -41,15 +63,19 @@ def forecast_cases(
     weeks: int = MAX_WEEKS,
     model: str = DEFAULT_MODEL,
     disease: Disease | None = None,
+    parents: Mapping[str, str] | None = None,
 ) -> list[Forecast | Reason]:
     """A forecast from each series' last date, in order. `itww` adds one for all together.
 
     The series are regions of one disease and signal: to the learned model, they are peers.
+    Only `itww` reads the regions' `parents`.
     """
     check_request(weeks, model)
     if model == ITWW:
-        return _by_areas(series, options, weeks)
-    counted = [as_counts(one) for one in series]
+        areas = forecast_areas(series, options, weeks, parents)
+        return [*areas.areas, areas.country] if series else []
+    screened = screen(series)
+    counted = [as_counts(one) for one in screened]
     peers = [one for one, _ in counted if is_for_learned(one, model, disease)]
     learned = {
         one: {LEARNED: own[:weeks]} for one, own in learned_quantiles(peers, disease).items()
@@ -57,7 +83,7 @@ def forecast_cases(
     rest = iter(case_quantiles([one for one, _ in counted if one not in learned], weeks))
     return [
         as_forecast(one, learned.get(own) or next(rest), model, unit)
-        for one, (own, unit) in zip(series, counted, strict=True)
+        for one, (own, unit) in zip(screened, counted, strict=True)
     ]
 
 
@@ -75,10 +101,16 @@ def is_for_learned(series: Series, model: str, disease: Disease | None) -> bool:
 
 
 def as_forecast(series: Series, found: ByModel, asked: str, unit: float = 1) -> Forecast | Reason:
+    """The quantiles of the model asked for, or of the one that stands in, within their bounds."""
     if isinstance(found, Reason):
         return found
     model = next(name for name in (asked, LEARNED, MIX) if name in found)
-    return Forecast(series.region, series.end, found[model] * unit, model, series.signal.kind)
+    quantiles = found[model] * unit
+    if model != BASELINE and np.isfinite(series.counts[:-RECORD_DAYS]).any():
+        record = np.nanmax(np.r_[0, weekly_values(series)[1]]) + LEAST_RECORD * unit
+        quantiles = bounded(quantiles, RECORD_FACTOR * np.maximum(record, quantiles[:, [MEDIAN]]))
+    quantiles = within_possible((quantiles / unit).round() * unit, series)
+    return Forecast(series.region, series.end, quantiles, model, series.signal.kind)
 
 
 def case_quantiles(series: Sequence[Series], weeks: int) -> list[ByModel]:
@@ -90,8 +122,10 @@ def finished(
     history: RecentCounts, found: Mapping[str, Predictive], weeks: int
 ) -> list[dict[str, Floats]]:
     """Each series' quantiles by model, the baseline among them."""
-    quantiles = {name: each.quantiles() for name, each in found.items()}
-    quantiles[BASELINE] = no_change(history.reported, weeks)
+    factors, log_sd = np.stack([reporting_ahead(one, weeks) for one in history.screened], axis=1)
+    quantiles = {name: each.times(factors, log_sd).quantiles() for name, each in found.items()}
+    reported = [last_days(one.reported, one, one.end, DAYS_READ) for one in history.screened]
+    quantiles[BASELINE] = no_change(weekly_totals(np.array(reported)), weeks)
     peak, steady = history.recent_peak, history.steady_growth(weeks)
     whole = {name: within_reach(values, peak, steady) for name, values in quantiles.items()}
     return [{name: values[row] for name, values in whole.items()} for row in range(len(peak))]
@@ -109,12 +143,3 @@ def _batch(series: Sequence[Series], weeks: int, tuning: Tuning) -> list[ByModel
         return list(reasons)
     rows = iter(finished(usable, predictives(evidence_of(usable, weeks), tuning), weeks))
     return [reason or next(rows) for reason in reasons]
-
-
-def _by_areas(
-    series: Sequence[Series], options: MethodChoices, weeks: int
-) -> list[Forecast | Reason]:
-    if not series:
-        return []
-    found = forecast_areas(series, options, weeks)
-    return [*found.areas, found.country]

@@ -1,7 +1,10 @@
 import subprocess
 import sys
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,7 +14,7 @@ from site_builder.methods.forecast.registry import DEFAULT_MODEL, ITWW, MODELS
 from site_builder.methods.rt.run import MethodChoices
 from site_builder.model.errors import MonitorError
 from site_builder.model.results import Reason
-from site_builder.model.series import DAILY, WEEKLY
+from site_builder.model.series import DAILY, WEEKLY, Signal
 from tests.methods.forecast.counts import LOWER, MEDIAN, UPPER, daily, waves, weekly
 
 ALONE = [model for model in MODELS if model != ITWW]
@@ -165,3 +168,43 @@ def test_any_counts_give_ordered_whole_quantiles_or_a_reason(runs, cadence):
     for quantiles in found.values():
         assert (np.diff(quantiles, prepend=0) >= 0).all()
         assert (quantiles % 1 == 0).all()
+
+
+@pytest.mark.parametrize("model", ALONE)
+@pytest.mark.parametrize(
+    ("fields", "bound"),
+    [({"population": 100}, 100), ({"signal": Signal(is_rate=True, whole=100)}, 100)],
+)
+def test_no_quantile_exceeds_the_population_or_a_shares_whole(fields, bound, model):
+    rising = weekly([10, 18, 15, 30, 28, 50, 48, 70])
+    free, bent = (forecast(one, model).quantiles for one in (rising, replace(rising, **fields)))
+    assert bent.max() <= bound < free.max()
+    assert (np.diff(bent) >= 0).all() and bent[0, LOWER] < bent[0, MEDIAN] < bent[0, 16] < bound
+
+
+def test_after_two_years_the_record_bounds_the_tail_but_not_steady_growth():
+    erratic = [900, 300, 1000, 200, 800, 400, 1000] * 16
+    short, long = (forecast(weekly(own), "mix").quantiles for own in (erratic[-70:], erratic))
+    assert long.max() <= 3 * max(1020, long[:, MEDIAN].max()) < short.max()
+    assert long[:, MEDIAN] == pytest.approx(short[:, MEDIAN], rel=0.05)
+    outbreak = forecast(weekly([100] * 110 + [*100 * 2 ** np.arange(1, 9)]), "mix").quantiles
+    assert outbreak[3, MEDIAN] == pytest.approx(100 * 2**12, rel=0.1)
+
+
+def with_christmas_dips(last):
+    """Three years of 1,000 a week, of which the weeks of the holidays report less."""
+    days = pd.date_range(end=last, periods=156, freq="7D")
+    since = [(day.date() - date(day.year - (day.month < 7), 12, 25)).days // 7 for day in days]
+    series = weekly([{0: 600, 1: 750}.get(week, 1000) for week in since])
+    return replace(series, start=series.start + (last - series.end), holidays="DE")
+
+
+@pytest.mark.parametrize("model", ["learned", "mix"])
+def test_a_holidays_dip_is_expected_and_is_not_carried_on(model):
+    before, during = (
+        forecast(with_christmas_dips(day), model).quantiles[:, MEDIAN]
+        for day in (date(2026, 12, 20), date(2026, 12, 27))
+    )
+    assert before[0] < 850 < before[3]
+    unaware = forecast(replace(with_christmas_dips(date(2026, 12, 27)), holidays=None), model)
+    assert during[3] > 1.1 * unaware.quantiles[3, MEDIAN]

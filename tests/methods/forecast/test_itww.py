@@ -14,11 +14,11 @@ from tests.methods.forecast.counts import MEDIAN, MONDAY, daily, districts, week
 STEADY = districts(np.full(42, 100))
 
 
-def paths(regions, shape=25.0, share=0.0, cases=(1000, 1000, 1000)):
+def paths(regions, shape=25.0, share=0.0, cases=(1000, 1000, 1000), parents=None):
     recent = np.repeat(np.array(cases, dtype=float)[:, None], 14, axis=1)
     law = np.full(len(regions), shape)
     return simulate(
-        Posterior(MONDAY, regions, law, law, share, recent), COVID_GENERATION_INTERVAL, 1
+        Posterior(MONDAY, regions, law, law, share, recent), COVID_GENERATION_INTERVAL, 1, parents
     ).weekly
 
 
@@ -28,10 +28,11 @@ def test_all_areas_together_are_appended():
     assert found[-1].quantiles[0, MEDIAN] == pytest.approx(12 * 700, rel=0.05)
 
 
-def test_states_are_summed_by_their_first_two_digits():
-    states = forecast_areas(STEADY, MethodChoices()).states
-    assert list(states) == ["05", "09"]
-    assert states["09"].quantiles[0, MEDIAN] == pytest.approx(6 * 700, rel=0.05)
+def test_the_areas_of_each_parent_are_summed():
+    parents = {one.region: "North" if row < 4 else "South" for row, one in enumerate(STEADY[:-1])}
+    sums = forecast_areas(STEADY, MethodChoices(), parents=parents).parents
+    medians = {parent: own.quantiles[0, MEDIAN] for parent, own in sums.items()}
+    assert medians == pytest.approx({"North": 4 * 700, "South": 7 * 700}, rel=0.05)
 
 
 @pytest.mark.parametrize("generation_interval", [COVID_GENERATION_INTERVAL, discretise(3.6, 1.6)])
@@ -50,14 +51,16 @@ def test_the_weekday_of_the_last_date_does_not_matter():
         assert median == pytest.approx(12 * 1050, rel=0.05)
 
 
-def test_districts_of_one_state_move_together():
-    correlation = np.corrcoef(paths(["05111", "05112", "09111"])[..., 0].T)
+def test_areas_of_one_parent_move_together():
+    correlation = np.corrcoef(
+        paths(["A", "B", "C"], parents={"A": "X", "B": "X", "C": "Y"})[..., 0].T
+    )
     assert correlation[0, 1] > 0.95
     assert abs(correlation[0, 2]) < 0.2
 
 
-def test_other_names_move_alone():
-    assert abs(np.corrcoef(paths(["Aalen", "Aachen", "05"])[..., 0].T)[0, 1]) < 0.2
+def test_areas_without_a_parent_move_alone_whatever_their_names():
+    assert abs(np.corrcoef(paths(["05111", "05112", "05"])[..., 0].T)[0, 1]) < 0.2
 
 
 @pytest.mark.parametrize("share", [0.0, 0.2])

@@ -92,15 +92,33 @@ def test_a_rate_is_forecast_alike_in_any_unit():
     assert small.quantiles[0, MEDIAN] == pytest.approx(0.022, rel=0.2)
 
 
-@pytest.mark.parametrize("ending", [[np.nan], [0], [-30], [9000]])
-def test_a_silence_a_correction_or_a_backlog_is_left_to_the_mix(ending):
+@pytest.mark.parametrize("ending", [[np.nan, np.nan], [9000], [1150]])
+def test_a_silence_or_what_screening_calls_a_backlog_is_left_to_the_mix(ending):
     assert forecast(weekly(WANDERING + ending)).model == "mix"
+
+
+@pytest.mark.parametrize("last", [np.nan, 0, -30])
+def test_one_missed_week_is_guessed_and_widens_the_forecast_only_a_little(last):
+    usual, missed = (forecast(weekly([*WANDERING, each])).quantiles for each in (225, last))
+    assert missed[:, MEDIAN] == pytest.approx(usual[:, MEDIAN], rel=0.25)
+    assert usual[0, UPPER] < missed[0, UPPER] < 2 * usual[0, UPPER]
+
+
+def test_a_signal_that_has_always_swung_little_gets_a_narrower_interval():
+    def width(swing):
+        totals = 5000 * np.exp(swing * np.cos(2 * np.pi * np.arange(140) / 52))
+        totals[-6:] = totals[-7] * np.array([1.02, 0.99, 1.03, 1, 1.02, 1.01])
+        series = ending_on(date(2026, 9, 12), weekly(totals.round()))
+        quantiles = forecast(series, disease=INFLUENZA).quantiles[3]
+        return np.log(quantiles[UPPER] / quantiles[LOWER])
+
+    assert width(0.3) < 0.85 * width(3)
 
 
 @pytest.mark.parametrize(
     ("day", "season"),
     [
-        (date(2019, 8, 31), None),
+        (date(2015, 8, 31), 2019),
         (date(2024, 8, 31), 2023),
         (date(2024, 9, 1), 2024),
         (date(2025, 8, 31), 2024),
