@@ -1,4 +1,4 @@
-"""The forecasts that earlier builds left in the archive, which were really made in advance."""
+"""The forecasts and verdicts that earlier builds left in the archive: those made in advance."""
 
 import csv
 import gzip
@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
+from site_builder.analysis.headline import TrendCategory
 from site_builder.methods.forecast.registry import MAX_WEEKS
 from site_builder.methods.forecast.scores import PastForecasts
 from site_builder.model.results import QUANTILE_LEVELS, hub_target
@@ -23,8 +24,16 @@ DAMAGE = (OSError, EOFError, ValueError, KeyError, TypeError, csv.Error, zlib.er
 NAMES = ("disease", "source", "target", "location")
 
 
+class PastVerdict(NamedTuple):
+    """What was said of a place when its leading `series`, as known now, had this last report."""
+
+    series: Series
+    last_report: date
+    verdict: TrendCategory
+
+
 class ArchivedBuild(NamedTuple):
-    """The size tells a restored file from the damaged one whose result is in the cache."""
+    """The size tells restored files from the damaged ones whose result is in the cache."""
 
     folder: Path
     size: int
@@ -38,7 +47,9 @@ def weekly_builds(archive: Path, first: date, last: date) -> list[ArchivedBuild]
             day = date.fromisoformat(folder.name[:10])
             week = day.isocalendar()[:2]
             if first <= day <= last and week not in chosen:
-                chosen[week] = ArchivedBuild(folder, (folder / FORECASTS).stat().st_size)
+                size = (folder / FORECASTS).stat().st_size
+                size += sum(path.stat().st_size for path in folder.glob(HEADLINES))
+                chosen[week] = ArchivedBuild(folder, size)
         except (ValueError, OSError):
             # Not a build's folder.
             continue
@@ -66,6 +77,30 @@ def archived_forecasts(
     return found, damaged
 
 
+def archived_verdicts(
+    builds: Sequence[ArchivedBuild], series: Sequence[Series]
+) -> tuple[list[PastVerdict], list[Path]]:
+    """Those of the places that these series led, each as it was first given for a report."""
+    named = {
+        _names(one.disease, one.source, one.signal.kind, one.region): one
+        for one in series
+        if one.signal.kind != "deaths"
+    }
+    given: dict[tuple[Series, date], TrendCategory] = {}
+    damaged = []
+    for build in builds:
+        try:
+            for row in _headlines_in(build.folder):
+                # The first release knew only cases.
+                names = row["disease"], row["source"], row.get("signal", "cases"), row["region"]
+                if (one := named.get(_names(*names))) and row["last_report"]:
+                    day = date.fromisoformat(row["last_report"])
+                    given.setdefault((one, day), TrendCategory(row["trend"]))
+        except DAMAGE:
+            damaged.append(build.folder)
+    return [PastVerdict(*key, verdict) for key, verdict in given.items()], damaged
+
+
 def _names(disease: str, source: str, target: str, region: str) -> tuple[str, ...]:
     """A place's deaths have one source. An apostrophe keeps a cell from being a formula."""
     names = disease, "" if target == hub_target("deaths") else source, target, region
@@ -79,7 +114,8 @@ def _forecasts_in(folder: Path) -> Iterator[tuple[tuple[str, ...], date, Floats]
         raise ValueError("a quantile is missing or negative")
     firsts = table.take(np.arange(0, len(table), MAX_WEEKS * len(QUANTILE_LEVELS)))
     # The first release had one series for each place, and named its source in the headlines.
-    sources = _leading_sources(folder) if firsts["source"].null_count else {}
+    headlines = _headlines_in(folder) if firsts["source"].null_count else []
+    sources = {(row["disease"], row["region"]): row["source"] for row in headlines}
     for row, own in zip(firsts.to_pylist(), quantiles, strict=True):
         disease, source, target, region = (row[name] for name in NAMES)
         source = source or sources.get((disease, region), "")
@@ -102,6 +138,6 @@ def _read(path: Path) -> pa.Table:
     )
 
 
-def _leading_sources(folder: Path) -> dict[tuple[str, str], str]:
+def _headlines_in(folder: Path) -> list[dict[str, str]]:
     with gzip.open(folder / HEADLINES, "rt", encoding="utf-8", newline="") as file:
-        return {(row["disease"], row["region"]): row["source"] for row in csv.DictReader(file)}
+        return list(csv.DictReader(file, restval=""))

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from site_builder.analysis.assumptions import Assumptions, Request
+from site_builder.analysis.assumptions import Assumptions, Request, Step
 from site_builder.analysis.columns import Columns, stacked
 from site_builder.analysis.pipeline import Result, analyse
 from site_builder.analysis.table import OwnTable, by_disease, check_steps
@@ -22,6 +22,7 @@ from site_builder.methods.forecast.scores import (
     scored,
     weeks_around,
 )
+from site_builder.methods.nowcast.scores import NowcastRecord, newest_week_score
 from site_builder.methods.screening import as_reported
 from site_builder.model.dataset import Dataset
 from site_builder.model.errors import MonitorError, Note
@@ -96,7 +97,12 @@ def slide(
         return [one for one in found if len(one.counts)]
 
     for day in days:
-        known = replace(dataset, series=on(day, dataset.series), deaths=on(day, dataset.deaths))
+        series, deaths = on(day, dataset.series), on(day, dataset.deaths)
+        sources = {
+            key: replace(each, last_date=each.last_date and min(each.last_date, day))
+            for key, each in dataset.sources.items()
+        }
+        known = replace(dataset, series=series, deaths=deaths, sources=sources)
         yield day, analyse(known, assumptions, day, request)
 
 
@@ -118,6 +124,19 @@ def weeks_between(first: date, last: date, weekday: int, every: int = 1) -> list
     start, step = first.toordinal(), every * WEEK
     start += ((weekday + 1) % WEEK - start) % step
     return [*map(date.fromordinal, range(start, last.toordinal() + 1, step))]
+
+
+def nowcast_record(
+    series: Sequence[Series], assumed: Assumptions, days: Iterable[date]
+) -> NowcastRecord:
+    """The nowcast of the newest week on each of these days, against the series as they are now."""
+    final, record = {one.key: one for one in series}, NowcastRecord()
+    assumptions = {assumed.disease.key: assumed}
+    for _, result in slide(Dataset.of_table(series), assumptions, days, Request(Step(0))):
+        for key in result.reported:
+            if found := result.nowcast_of(key):
+                record += newest_week_score(found, final[key])
+    return record
 
 
 def backtest_table(

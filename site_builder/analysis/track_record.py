@@ -1,20 +1,35 @@
-"""How the last year's forecasts fared: those in the archive, and those made in hindsight."""
+"""How the last year's verdicts, nowcasts and forecasts fared, in advance and in hindsight."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import islice
+from functools import cache
+from itertools import groupby, islice
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from site_builder.analysis.archived_forecasts import (
     ArchivedBuild,
+    PastVerdict,
     archived_forecasts,
+    archived_verdicts,
     weekly_builds,
 )
 from site_builder.analysis.assumptions import Assumptions, Request, Step
-from site_builder.analysis.backtest import SCORED_WEEKS, ForecastLog, cut_off, slide, weeks_between
+from site_builder.analysis.backtest import (
+    SCORED_WEEKS,
+    ForecastLog,
+    cut_off,
+    nowcast_record,
+    releases_between,
+    slide,
+    weeks_between,
+)
+from site_builder.analysis.headline import TrendCategory
 from site_builder.analysis.jobs import Job, JobPool
 from site_builder.analysis.linked_forecasts import (
     cases_beside,
@@ -24,7 +39,7 @@ from site_builder.analysis.linked_forecasts import (
 from site_builder.analysis.pipeline import SEPARATE_KINDS, placed
 from site_builder.methods.forecast.deaths import Pair
 from site_builder.methods.forecast.history import WEEKS_READ, as_counts
-from site_builder.methods.forecast.learned import WEEKS_COMPARED
+from site_builder.methods.forecast.learned_inputs import WEEKS_COMPARED
 from site_builder.methods.forecast.run import is_for_learned
 from site_builder.methods.forecast.scores import (
     FEWEST_COUNTS,
@@ -34,6 +49,7 @@ from site_builder.methods.forecast.scores import (
     record_of,
     weeks_around,
 )
+from site_builder.methods.nowcast.scores import SETTLING, NowcastRecord
 from site_builder.model.dataset import Dataset
 from site_builder.model.series import DAILY, DAY, TOTAL, WEEKLY, Series
 
@@ -43,7 +59,13 @@ SUNDAY = 6
 # The weeks that a source must have before its first forecast is scored.
 FEWEST_WEEKS = 4
 # These bound the cost of hindsight. The learned model takes all regions in one step.
-EVERY_NTH_WEEK, MOST_LEARNED_REGIONS, MOST_OTHER_REGIONS = 2, 60, 6
+EVERY_NTH_WEEK, MOST_LEARNED_REGIONS, MOST_OTHER_REGIONS = 2, 20, 4
+VERDICT_EVERY, VERDICT_REGIONS, VERDICT_WEEKS_READ = 4, 4, 64
+NOWCAST_RELEASES, NOWCAST_REGIONS = 10, 15
+# A verdict is scored if the two weeks that it is held against have so many counts together.
+FEWEST_TO_COMPARE = 40
+# Fewer verdicts than this give no share.
+FEWEST_VERDICTS = 10
 
 
 class Subject(NamedTuple):
@@ -62,7 +84,25 @@ class Hindsight:
     replay: PastForecasts | None
 
 
+@dataclass(frozen=True)
+class VerdictScore:
+    """How often a verdict was given, and how often the reports then rose."""
+
+    verdict: TrendCategory
+    given: int
+    rose: int
+
+    @property
+    def came_true(self) -> float | None:
+        """None for one that names no direction."""
+        if self.given < FEWEST_VERDICTS or not self.verdict.direction:
+            return None
+        return (self.rose if self.verdict.direction > 0 else self.given - self.rose) / self.given
+
+
 Records = dict[Subject, ForecastRecord]
+# How often each verdict was followed by a rise, or not, in the series of each subject.
+Outcomes = Counter[tuple[Subject, TrendCategory, bool]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,31 +112,55 @@ class TrackRecord:
     in_advance: Records
     in_hindsight: Records
     replays: dict[Subject, PastForecasts]
+    verdicts_in_advance: Outcomes
+    verdicts_in_hindsight: Outcomes
+    nowcasts: dict[Subject, NowcastRecord]
 
     def subjects(self, disease: str) -> list[Subject]:
         return sorted(
             each for each in self.in_advance | self.in_hindsight if each.disease == disease
         )
 
+    def nowcasts_by_source(self) -> dict[tuple[str, str], list[Subject]]:
+        """The subjects of each disease and source."""
+        return {key: [*own] for key, own in groupby(sorted(self.nowcasts), lambda each: each[:2])}
+
     @staticmethod
     def of_disease(records: Records, disease: str) -> ForecastRecord:
         return combined(own for subject, own in records.items() if subject.disease == disease)
 
+    @staticmethod
+    def verdict_scores(outcomes: Outcomes) -> list[VerdictScore]:
+        """From growing to declining, over all diseases."""
+        counts: Counter[tuple[TrendCategory, bool]] = Counter()
+        for (_, verdict, rose), times in outcomes.items():
+            counts[verdict, rose] += times
+        return [
+            VerdictScore(verdict, given, counts[verdict, True])
+            for verdict in TrendCategory
+            if (given := counts[verdict, True] + counts[verdict, False])
+        ]
+
 
 @dataclass(frozen=True, eq=False)
 class TrackRecordJobs:
-    archived: Job[tuple[Records, list[Path]]] | None
+    archived: Job[tuple[Records, Outcomes, list[Path]]] | None
     hindsight: dict[Subject, Job[Hindsight]]
+    verdicts: list[Job[Outcomes]]
+    nowcasts: dict[Subject, Job[NowcastRecord]]
 
     def result(self) -> TrackRecord:
-        in_advance, damaged = self.archived.result() if self.archived else ({}, [])
+        in_advance, said, damaged = self.archived.result() if self.archived else ({}, Counter(), [])
         for folder in damaged:
-            log.warning("%s: its forecasts cannot be read, and are not in the track record", folder)
+            log.warning("%s: it cannot be read whole, and is not all in the track record", folder)
         found = {subject: job.result() for subject, job in self.hindsight.items()}
         return TrackRecord(
             in_advance,
             {subject: each.record for subject, each in found.items() if each.record},
             {subject: each.replay for subject, each in found.items() if each.replay},
+            said,
+            sum((job.result() for job in self.verdicts), Counter()),
+            {subject: own for subject, job in self.nowcasts.items() if (own := job.result())},
         )
 
 
@@ -112,20 +176,31 @@ def submit_track_record(
     groups = _by_subject(dataset, assumptions)
     continued = {status.continues for status in dataset.sources.values()}
     replaced = continued - {key for key, status in dataset.sources.items() if status.live}
+    current = {subject: own for subject, own in groups.items() if subject.source not in replaced}
     hindsight = {
         subject: pool.submit(_of_deaths, _with_cases(own, groups, dataset), assumed, model)
         if subject.signal == "deaths"
         else pool.submit(_of_cases, own, assumed, model)
-        for subject, own in groups.items()
-        if subject.source not in replaced
+        for subject, own in current.items()
         for assumed in [assumptions[subject.disease]]
     }
-    series = [one for own in groups.values() for one in own]
-    if not archive or not series:
-        return TrackRecordJobs(None, hindsight)
-    last = max(one.end for one in series)
-    builds = weekly_builds(archive, _weeks_before(last, SCORED_WEEKS), last)
-    return TrackRecordJobs(pool.submit(_of_archive, builds, series) if builds else None, hindsight)
+    verdicts = [
+        pool.submit(_of_verdicts, sample, assumed)
+        for disease, assumed in assumptions.items()
+        if (sample := _largest_places(disease, current, dataset)).series
+    ]
+    logged = {one.key: one for one in dataset.series if one.revisions}
+    nowcasts = {
+        subject: pool.submit(_of_nowcasts, own[:NOWCAST_REGIONS], assumptions[subject.disease])
+        for subject, every in current.items()
+        if (own := [placed(logged[s.key], dataset, assumptions) for s in every if s.key in logged])
+    }
+    series, archived = [one for own in groups.values() for one in own], None
+    if archive and series:
+        last = max(one.end for one in series)
+        if builds := weekly_builds(archive, _weeks_before(last, SCORED_WEEKS), last):
+            archived = pool.submit(_of_archive, builds, series)
+    return TrackRecordJobs(archived, hindsight, verdicts, nowcasts)
 
 
 def _by_subject(
@@ -157,20 +232,75 @@ def _with_cases(
     return [(cases_beside(one, dataset) or newest.get(one.region), one) for one in deaths]
 
 
+def _largest_places(
+    disease: str, groups: Mapping[Subject, list[Series]], dataset: Dataset
+) -> Dataset:
+    """Those of each source that went on into the last year, each with all its signals."""
+    own = [s for key, s in groups.items() if key.disease == disease and key.signal != "deaths"]
+    last = max((one.end for series in own for one in series), default=date.max)
+    first = _weeks_before(last, SCORED_WEEKS)
+    own = [[one for one in series if np.nansum(one.since(first).counts) > 0] for series in own]
+    codes = {one.region for series in own for one in series[:VERDICT_REGIONS]}
+    recent = {
+        one.key: one.since(_weeks_before(one.end, SCORED_WEEKS + VERDICT_WEEKS_READ) + DAY)
+        for series in own
+        for one in series
+        if one.region in codes
+    }
+    # In the dataset's order, which says which of two equally good signals leads.
+    series = [recent[one.key] for one in dataset.series if one.key in recent]
+    sources = {one.source: replace(dataset.sources[one.source], overdue=False) for one in series}
+    return Dataset({code: dataset.places[code] for code in sorted(codes)}, sources, series)
+
+
 def _subject(series: Series) -> Subject:
     return Subject(series.disease, series.source, series.signal.kind)
 
 
 def _of_archive(
     builds: Sequence[ArchivedBuild], series: Sequence[Series]
-) -> tuple[Records, list[Path]]:
+) -> tuple[Records, Outcomes, list[Path]]:
     found, damaged = archived_forecasts(builds, series)
     records: Records = {}
     for past in found:
         if record := record_of(past):
             subject = _subject(past.series)
             records[subject] = records.get(subject, ForecastRecord()) + record
-    return records, damaged
+    said, unread = archived_verdicts(builds, series)
+    return records, _outcomes(said), sorted({*damaged, *unread})
+
+
+def _of_verdicts(dataset: Dataset, assumed: Assumptions) -> Outcomes:
+    final, last = {one.key: one for one in dataset.series}, max(one.end for one in dataset.series)
+    first, said = _weeks_before(last, SCORED_WEEKS), []
+    days = weeks_between(first, _weeks_before(last, 1), SUNDAY, VERDICT_EVERY)
+    request = Request(Step.ESTIMATE | Step.SUMMARISE)
+    for day, result in slide(dataset, {assumed.disease.key: assumed}, days, request):
+        for each in result.summaries.get(assumed.disease.key, {}).values():
+            if (reported := each.headline.last_report) and reported > _weeks_before(day, 1):
+                lead = final[each.lead.newest.series.key]
+                said.append(PastVerdict(lead, reported, each.headline.verdict))
+    return _outcomes(said)
+
+
+def _outcomes(said: Iterable[PastVerdict]) -> Outcomes:
+    """Was the week after the last report above the week before it? Equal weeks do not count."""
+    found: Outcomes = Counter()
+    unit_of = cache(lambda series: as_counts(series)[1])
+    for series, last_report, verdict in said:
+        if verdict.direction or verdict == TrendCategory.NO_CLEAR_CHANGE:
+            before, after = weeks_around(series, [last_report])[0, [WEEKS_READ - 2, WEEKS_READ]]
+            if before + after >= FEWEST_TO_COMPARE * unit_of(series) and before != after:
+                found[_subject(series), verdict, bool(after > before)] += 1
+    return found
+
+
+def _of_nowcasts(series: Sequence[Series], assumed: Assumptions) -> NowcastRecord:
+    """From releases that are spread over the last year, and old enough to have settled."""
+    last = max(releases_between(series, date.min, date.max), default=date.max)
+    days = releases_between(series, _weeks_before(last, SCORED_WEEKS), last - SETTLING)
+    chosen = np.linspace(len(days) - 1, 0, min(len(days), NOWCAST_RELEASES)).round().astype(int)
+    return nowcast_record(series, assumed, [days[at] for at in chosen])
 
 
 def _of_cases(series: Sequence[Series], assumed: Assumptions, model: str) -> Hindsight:
@@ -189,7 +319,7 @@ def _of_deaths(pairs: Sequence[Pair], assumed: Assumptions, model: str) -> Hinds
     for day in days:
         cut = [(cases, cut_off(deaths, day)) for cases, deaths in pairs if deaths in chosen]
         cut = [pair for pair in cut if pair[1].counts.size and pair[1].end > _weeks_before(day, 1)]
-        made = deaths_forecasts(cut, {}, assumed.choices(), model)
+        made = deaths_forecasts(cut, {}, {}, assumed.choices(), model)
         for (_, deaths), forecast in zip(cut, made, strict=True):
             log.add(day, deaths, forecast)
     return _hindsight(list(log.beside(chosen).values()))

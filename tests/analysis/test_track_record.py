@@ -13,7 +13,8 @@ from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.place import Place
 from site_builder.model.results import Forecast, hubverse_columns
 from site_builder.model.series import DAY, Signal
-from tests.methods.forecast.counts import daily, waves, weekly_waves
+from tests.methods.forecast.counts import daily, waves, weekly, weekly_waves
+from tests.support.logs import weekly_log
 
 CASES = Subject("rsv", "agency", "cases")
 WEEKS = range(5, 17)
@@ -30,16 +31,17 @@ def ours(series, source="agency", signal="cases"):
 
 def track_record(*series, archive=None, model=None, continues=None, beside=()):
     dataset = Dataset(
-        {one.region: Place(one.region, "country", {}, len(one.region)) for one in series},
-        {"agency": SourceStatus("agency", "Agency", "fresh", continues=continues)},
+        {one.region: Place(one.region, "country", {}, 10**7 * len(one.region)) for one in series},
+        {one.source: SourceStatus(one.source, "", "fresh") for one in series}
+        | {"agency": SourceStatus("agency", "Agency", "fresh", continues=continues)},
         [one for one in series if one.signal.kind != "deaths"],
         [one for one in series if one.signal.kind == "deaths"],
-        list(beside),
+        beside_deaths=list(beside),
     )
     return submit_track_record(dataset, {"rsv": assume("rsv")}, archive, model, AtOnce()).result()
 
 
-def archive_night(archive, series, week, days_later=1, factor=1, released=False):
+def archive_night(archive, series, week, days_later=1, factor=1, released=False, trend="growing"):
     """A build whose forecast is exactly right, times `factor`."""
     cutoff = series.start + (7 * week - 1) * DAY
     quantiles = np.outer(series.counts[6::7][week : week + 4] * factor, np.ones(23))
@@ -52,6 +54,9 @@ def archive_night(archive, series, week, days_later=1, factor=1, released=False)
     folder.mkdir(parents=True)
     (folder / "forecasts.csv.gz").write_bytes(gzip.compress(csv_bytes(columns)))
     headlines = {"disease": ["rsv"], "region": [series.region], "source": [series.source]}
+    headlines |= {"trend": [trend], "last_report": [cutoff.isoformat()]}
+    if not released:
+        headlines["signal"] = [series.signal.kind]
     (folder / "headlines.csv.gz").write_bytes(gzip.compress(csv_bytes(headlines)))
     return folder
 
@@ -130,3 +135,47 @@ def test_the_cases_of_the_deaths_own_file_lead_them_and_are_not_scored_themselve
     assert subject.signal == "deaths"
     scores = [each.in_hindsight[subject].by_week[2].score for each in (led, alone)]
     assert scores[0] < scores[1]
+
+
+def verdicts(found, outcomes):
+    return {e.verdict: (e.given, e.came_true) for e in found.verdict_scores(outcomes)}
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_an_archived_verdict_came_true_if_the_next_week_beat_the_one_before(tmp_path, released):
+    series = ours(weekly([*range(100, 230, 10), *range(200, 20, -10)]))
+    said = dict.fromkeys(range(4, 16), "growing") | dict.fromkeys(range(16, 26), "likely-declining")
+    for week, trend in (said | {26: "no-clear-change", 27: "too-few-cases"}).items():
+        archive_night(tmp_path, series, week, released=released, trend=trend)
+    archive_night(tmp_path, series, 27, 30, trend="growing")
+    found = track_record(series, archive=tmp_path)
+    assert verdicts(found, found.verdicts_in_advance) == {
+        "growing": (12, 9 / 12),
+        "no-clear-change": (1, None),
+        "likely-declining": (10, 1),
+    }
+
+
+def test_damaged_headlines_cost_only_their_nights_verdicts(tmp_path, caplog):
+    series = ours(weekly_waves(20))
+    damaged, _ = (archive_night(tmp_path, series, week) for week in (8, 9))
+    (damaged / "headlines.csv.gz").write_bytes(b"junk")
+    found = track_record(series, archive=tmp_path)
+    assert found.in_advance[CASES].by_week[0].forecasts == 2
+    assert found.verdicts_in_advance.total() == 1 and damaged.name in caplog.text
+
+
+def test_in_hindsight_the_verdicts_on_smooth_waves_come_true():
+    found = track_record(*(ours(weekly_waves(70, "A" * n, phase=30 * n)) for n in range(1, 5)))
+    scores = verdicts(found, found.verdicts_in_hindsight)
+    assert min(scores["growing"][1], scores["declining"][1]) > 0.8
+
+
+def test_the_nowcast_is_scored_in_real_time_where_there_are_revisions():
+    def log(region):
+        return ours(weekly_log(lambda week, age: 1000 if age else 800, 24, region=region))
+
+    record = track_record(log("A"), log("B")).nowcasts[CASES]
+    assert record.reported_error / record.weeks == pytest.approx(np.log(1.25), abs=0.001)
+    assert record.error / record.weeks < 0.01
+    assert not track_record(ours(weekly_waves(24))).nowcasts
