@@ -36,7 +36,7 @@ from site_builder.methods.screening import as_reported, screen
 from site_builder.methods.screening.plausibility import hold_back
 from site_builder.model.dataset import Dataset
 from site_builder.model.results import Forecast, Nowcast, Reason
-from site_builder.model.series import DAY, TOTAL, WEEK, Series, SeriesKey
+from site_builder.model.series import DAILY, DAY, TOTAL, WEEK, Series, SeriesKey
 
 # Places of these kinds are no peers of a source's countries and states.
 SEPARATE_KINDS = ("world", "district", "area")
@@ -216,7 +216,7 @@ def _estimated(
     choices = request.choices(assumed, known[0].signal)
     if peers.kind == "world":
         return [world_r(known[0], peers.countries, choices)]
-    if peers.kind == "district":
+    if peers.kind == "district" and known[0].cadence == DAILY and not known[0].signal.is_rate:
         return district_r(known, choices)
     return run_method(request.method, known, choices)
 

@@ -72,7 +72,8 @@ def without(files: SiteFiles, left_out: Collection[str], frame: Frame) -> SiteFi
         return unquote(html.unescape(address)).removeprefix(base_url).lstrip("./") in left_out
 
     for name, content in files:
-        if name.endswith(".html") and (note := notes.get(name.partition("/")[0])):
+        if name.endswith(".html"):
+            note = notes.get(name.partition("/")[0], "")
             yield name, _page_without(bytes(content).decode(), is_gone, html.escape(note)).encode()
         elif name == PACKAGE_FILE:
             package = json.loads(bytes(content))

@@ -177,14 +177,34 @@ def add_own_places(
     gazetteer: Gazetteer,
     parts: Parts | None = None,
 ) -> None:
-    """`parts` are those of other places whose sums the owner's sources may lack."""
+    """`parts` are those of the states and the country whose districts the owner's tables have."""
     _add_populations(dataset, config.populations)
+    _adopt_districts(dataset, config, parts or {})
     every = {**(parts or {}), **{code: list(each.outlines) for code, each in maps.items() if code}}
     # The smaller places first, whose sums are the parts of the larger.
     for code in sorted(every, key=lambda code: -_depth(gazetteer.place(code), gazetteer)):
         if code in dataset.places:
             _add_sums(dataset, code, every[code], config)
     dataset.maps.update({(code, "own"): each for code, each in maps.items()})
+
+
+def _adopt_districts(dataset: Dataset, config: Config, parts: Parts) -> None:
+    """Districts that only the owner's tables have are as if they were on the owner's map."""
+    districts = {code: each for code, each in dataset.places.items() if each.kind == "district"}
+    if any(each.region in districts and _has_reader(each, config) for each in dataset.series):
+        return
+    dataset.places |= {
+        c: replace(each, kind="own", is_mapped=True) for c, each in districts.items()
+    }
+    for key in [key for key in dataset.maps if key[1] == "district"]:
+        whole = dataset.maps.pop(key)
+        for state in sorted({each.parent or "" for each in districts.values()}):
+            outlines = {c: whole.outlines[c] for c in parts.get(state, ()) if c in whole.outlines}
+            dataset.maps |= {(state, "own"): PlaceMap(outlines, whole.credit)} if outlines else {}
+
+
+def _has_reader(series: Series, config: Config) -> bool:
+    return series.source in config.sources and config.sources[series.source].reader is not None
 
 
 def _depth(place: Place, gazetteer: Gazetteer) -> int:
@@ -222,8 +242,7 @@ def _add_sums(dataset: Dataset, code: str, parts: Sequence[str], config: Config)
     there = {each.key for each in dataset.series}
     pieces: dict[SeriesKey, list[Series]] = defaultdict(list)
     for each in dataset.series:
-        has_reader = each.source in config.sources and config.sources[each.source].reader
-        if each.region in parts and not each.signal.is_rate and not has_reader:
+        if each.region in parts and not each.signal.is_rate and not _has_reader(each, config):
             pieces[each.key._replace(place=code)].append(each)
     for key, own in pieces.items():
         lacking = sorted(set(parts) - {each.region for each in own})

@@ -31,8 +31,10 @@ def overview_pages(
 
 
 def _widest(site: Site, groups: list[PlaceGroup]) -> PlaceGroup:
-    """The owner's map comes before all else, and of its parts the largest."""
+    """The largest of the owner's maps comes before all else, if there is one such."""
     mapped = [each for each in groups if each.kind == "own" and each.shapes]
+    if len({each.within and each.within.parent for each in mapped}) == 1 < len(mapped):
+        return groups[0]
     return min(mapped, key=lambda each: _depth(site, each.within), default=groups[0])
 
 
@@ -54,7 +56,7 @@ def front_page(site: Site, groups: PlaceGroups, rows: PlaceRows, world: list[Are
     sources = {each.key: each for group in groups.values() for each in group.sources}
     context = {
         "maps": maps,
-        "map_credit": site.config.map and site.config.map.credit,
+        "map_credit": next((g.map_credit for g in groups.values() if g.kind == "own"), None),
         "standing_in": _standing_in(groups),
         "places": rows,
         "featured": [own for own in rows.values() if own.slug in {each.slug for each in maps}],

@@ -163,7 +163,11 @@ def test_district_ids_get_their_names_map_and_state(gathered, table, files):
     dataset, _ = gathered(f'{OFFICE}within = "DE"')
     assert newest(dataset) == {"09162": 10, "09184": 20, "05754": 30, "DE-BY": 30}
     assert dataset.places["05754"].names["de"] == "Gütersloh"
-    assert "05754" in dataset.maps["DE", "district"].outlines
+    assert dataset.maps["DE-BY", "own"].outlines.keys() == {"09162", "09184"}
+    assert dataset.maps["DE-BY", "own"].credit
+    beside_rki, _ = gathered(f'{SOURCE}within = "DE"')
+    assert cases_of(beside_rki, "office", "05754").counts[-1] == 30
+    assert "05754" in beside_rki.maps["DE", "district"].outlines
     (files / OUTLINES).unlink()
     dataset, _ = gathered(f'{OFFICE}within = "DE"')
     assert dataset.places["05754"].names["de"] == "Kreis 05754"

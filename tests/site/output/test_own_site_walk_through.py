@@ -34,12 +34,10 @@ def office(tmp_path_factory):
                     patch.chdir(*words)
                 elif words != ["serve"]:
                     assert main(words) == 0
-        config.write_text(f"size_limit = {_megabytes(Path('public')) * 0.8}\n{own}{PAGE_SOURCE}")
+        limit = f"size_limit = {_megabytes(Path('public')) * 0.8}\n"
+        config.write_text(limit + config.read_text("utf-8"), "utf-8")
         assert main(["build", "--base-url", "https://example.org/monitor/", "--output=small"]) == 0
         return Path.cwd()
-
-
-[PAGE_SOURCE] = re.findall(r"```toml\n(.*?)```", PAGE, re.DOTALL)
 
 
 def _megabytes(site):
@@ -57,7 +55,8 @@ def test_the_example_is_labelled_and_needs_no_mending(office):
 def test_the_published_site_has_the_new_table_maps_place_pages_and_the_logo(office):
     site = office / "public"
     signals = read_csv(site / "data/signals.csv").set_index(["source", "region"])
-    assert signals.weekly_cases["hospitals", "Example County"] == 73 + 221 + 52 + 121
+    [table] = site.glob("data/influenza/example-county.*admissions*.csv")
+    assert f",{73 + 221 + 52 + 121}," in table.read_text("utf-8")
     assert signals.trend["hospitals", "Example County"] == "growing"
     place = Html(site / "de/place/2/index.html")
     assert all(word in place.text for word in ("Ostbach", "Influenza", "RSV", "COVID-19"))
