@@ -62,8 +62,8 @@ def test_the_published_site_has_the_new_table_maps_place_pages_and_the_logo(offi
     assert all(word in place.text for word in ("Ostbach", "Influenza", "RSV", "COVID-19"))
     assert "../../../static/logo.svg" in place.values("src", "img")
     assert (site / "static/logo.svg").read_bytes() == (office / "logo.svg").read_bytes()
-    for page in ("en/index.html", "en/rsv/index.html"):
-        assert {"1", "2", "3", "4"} <= set(Html(site / page).values("data-code")), page
+    assert len(Html(site / "en/index.html").values("data-states")) == 4
+    assert set(Html(site / "en/rsv/index.html").values("data-code")) == {"1", "2", "3", "4"}
     assert "licenses" not in read_json(site / "datapackage.json")
     assert list(office.glob("archive/revisions/*/*.gz"))
 
