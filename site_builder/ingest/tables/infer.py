@@ -200,7 +200,9 @@ def _unnamed_totals(
     after = np.arange(len(table)) > (last_true(dated) or 0)
     if declared.rates or (after & (totals | labels.where(SUMMARY.fullmatch))).any():
         totals |= odd & after & (totals | labels.where(bool))
-    if rows := [f"{table.rows[at]} ({quoted(labels[at])})" for at in np.flatnonzero(totals)]:
+    if rows := [
+        f"{table.rows[at]} ({quoted(labels[at])})" for at in np.flatnonzero(totals).tolist()
+    ]:
         table.note(TOTALS_BY_SIZE, labels=", ".join(rows[:LONGEST_LIST]))
     return totals
 

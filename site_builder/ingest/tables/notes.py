@@ -64,9 +64,9 @@ def note_suspect_values(reports: ReportRows, series: list[Series]) -> None:
         _note_unused_by_list(reports)
     if declared.layout != "wide":
         note_near_twins(table, reports.regions)
-    for column in (declared.group, declared.disease):
-        if column is not None:
-            note_near_twins(table, reports.cells(column))
+    for at in (declared.group, declared.disease):
+        if at is not None:
+            note_near_twins(table, reports.cells(at))
     if declared.tests is not None:
         _note_odd_tests(table, series)
     if declared.region is not None and holds(table, declared.region, headers.is_age_band):
