@@ -71,7 +71,7 @@ class Step(Flag):
 
 @dataclass(frozen=True)
 class Request:
-    """Each field but `steps` is a flag. None stands for the method's own default."""
+    """The fields from `method` to `reference_date` are flags. None stands for the method's own default."""
 
     steps: Step = Step.ESTIMATE | Step.FORECAST | Step.SUMMARISE
     method: str = DEFAULT_METHOD
@@ -81,6 +81,8 @@ class Request:
     model: str = DEFAULT_MODEL
     weeks: int = MAX_WEEKS
     reference_date: date | None = None
+    # Summaries without levels and without the signals' precision, for a replay of the verdicts.
+    trends_only: bool = False
 
     def __post_init__(self) -> None:
         require_known("method", self.method, list(METHOD_LINES))

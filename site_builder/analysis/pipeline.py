@@ -136,7 +136,7 @@ def _of_peers(peers: Peers, assumed: Assumptions, request: Request) -> Result:
     if Step.FORECAST in request.steps:
         result.forecasts.update(_by_key(keys, _forecast(peers, known, assumed, request)))
     if Step.SUMMARISE in request.steps:
-        result.estimates.update(_by_key(keys, _described(peers, result, assumed)))
+        result.estimates.update(_by_key(keys, _described(peers, result, assumed, request)))
     return result
 
 
@@ -234,7 +234,9 @@ def _forecast(
     return [*(next(made) if len(one.counts) else Reason.TOO_SHORT for one in known), *made]
 
 
-def _described(peers: Peers, found: Result, assumed: Assumptions) -> list[EstimatedSeries]:
+def _described(
+    peers: Peers, found: Result, assumed: Assumptions, request: Request
+) -> list[EstimatedSeries]:
     estimates = [
         replace(
             EstimatedSeries.of(one, as_reported(found.known[key]), found.r[key]),
@@ -244,6 +246,8 @@ def _described(peers: Peers, found: Result, assumed: Assumptions) -> list[Estima
         for one in peers.series
         for key in [one.key]
     ]
+    if request.trends_only:
+        return estimates
     choices = assumed.choices(peers.series[0].signal)
     if peers.kind not in ("world", "district"):
         estimates = [

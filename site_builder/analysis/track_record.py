@@ -38,7 +38,7 @@ from site_builder.analysis.linked_forecasts import (
 )
 from site_builder.analysis.pipeline import SEPARATE_KINDS, placed
 from site_builder.methods.forecast.deaths import Pair
-from site_builder.methods.forecast.history import WEEKS_READ, as_counts
+from site_builder.methods.forecast.history import WEEKS_READ, as_counts, last_days
 from site_builder.methods.forecast.learned_inputs import WEEKS_COMPARED
 from site_builder.methods.forecast.run import is_for_learned
 from site_builder.methods.forecast.scores import (
@@ -58,9 +58,9 @@ log = logging.getLogger(__name__)
 SUNDAY = 6
 # The weeks that a source must have before its first forecast is scored.
 FEWEST_WEEKS = 4
-# These bound the cost of hindsight. The learned model takes all regions in one step.
+# These bound the cost of hindsight, which grows with the days more than with the regions.
 EVERY_NTH_WEEK, MOST_LEARNED_REGIONS, MOST_OTHER_REGIONS = 2, 20, 4
-VERDICT_EVERY, VERDICT_REGIONS, VERDICT_WEEKS_READ = 4, 4, 64
+VERDICT_EVERY, VERDICT_REGIONS, VERDICT_WEEKS_READ = 6, 6, 52
 NOWCAST_RELEASES, NOWCAST_REGIONS = 10, 15
 # A verdict is scored if the two weeks that it is held against have so many counts together.
 FEWEST_TO_COMPARE = 40
@@ -274,7 +274,7 @@ def _of_verdicts(dataset: Dataset, assumed: Assumptions) -> Outcomes:
     final, last = {one.key: one for one in dataset.series}, max(one.end for one in dataset.series)
     first, said = _weeks_before(last, SCORED_WEEKS), []
     days = weeks_between(first, _weeks_before(last, 1), SUNDAY, VERDICT_EVERY)
-    request = Request(Step.ESTIMATE | Step.SUMMARISE)
+    request = Request(Step.ESTIMATE | Step.SUMMARISE, trends_only=True)
     for day, result in slide(dataset, {assumed.disease.key: assumed}, days, request):
         for each in result.summaries.get(assumed.disease.key, {}).values():
             if (reported := each.headline.last_report) and reported > _weeks_before(day, 1):
@@ -307,9 +307,10 @@ def _of_cases(series: Sequence[Series], assumed: Assumptions, model: str) -> Hin
     is_learned = is_for_learned(series[0], model, assumed.disease if assumed.named else None)
     days, chosen = _sample(series, MOST_LEARNED_REGIONS if is_learned else MOST_OTHER_REGIONS)
     log, request = ForecastLog(), Request(Step.FORECAST, model=model)
-    dataset = Dataset.of_table(chosen) if chosen else Dataset()
-    for day, result in slide(dataset, {assumed.disease.key: assumed}, days, request):
-        log.add_result(day, result, since=_weeks_before(day, 1) + DAY)
+    for day in days:
+        if current := [one for one in chosen if _reports_in_week_to(day, one)]:
+            dataset = Dataset.of_table(current)
+            log.add_result(*next(slide(dataset, {assumed.disease.key: assumed}, [day], request)))
     return _hindsight(list(log.beside(chosen).values()))
 
 
@@ -317,8 +318,8 @@ def _of_deaths(pairs: Sequence[Pair], assumed: Assumptions, model: str) -> Hinds
     days, chosen = _sample([deaths for _, deaths in pairs], MOST_OTHER_REGIONS)
     log = ForecastLog()
     for day in days:
-        cut = [(cases, cut_off(deaths, day)) for cases, deaths in pairs if deaths in chosen]
-        cut = [pair for pair in cut if pair[1].counts.size and pair[1].end > _weeks_before(day, 1)]
+        current = (p for p in pairs if p[1] in chosen and _reports_in_week_to(day, p[1]))
+        cut = [(cases, cut_off(deaths, day)) for cases, deaths in current]
         made = deaths_forecasts(cut, {}, {}, assumed.choices(), model)
         for (_, deaths), forecast in zip(cut, made, strict=True):
             log.add(day, deaths, forecast)
@@ -349,6 +350,10 @@ def _hindsight(found: Sequence[PastForecasts]) -> Hindsight:
     sizes = [each.total.forecasts for each in records]
     shown = (past for past, size in zip(found, sizes, strict=True) if 2 * size >= max(*sizes, 1))
     return Hindsight(combined(records), next(shown, None))
+
+
+def _reports_in_week_to(day: date, series: Series) -> bool:
+    return bool(np.isfinite(last_days(series.counts, series, day, WEEKLY)).any())
 
 
 def _weeks_before(day: date, weeks: int) -> date:
