@@ -31,7 +31,7 @@ Stratum = tuple[str, str]
 STOPPED_DAYS = 28
 RECENT_DAYS = 10 * WEEK
 # Places × weeks × signals in one pass, which bounds the memory.
-PASS_SIZE = 30_000
+PASS_SIZE = 50_000
 # Of a day's reasons, the first in this order stands for all signals.
 _PRECEDENCE = np.array(sorted(Reason, key=lambda why: why == Reason.NO_REPORT), np.int8)
 _RANKS = np.argsort(_PRECEDENCE)
@@ -224,9 +224,13 @@ def _estimate(
     def on_calendar(values: Floats) -> Floats:
         return placed(values, first_middle, start, days)
 
+    # The fit calibrates the newest week's variance, so that holds to the week's last day.
+    mean, slope, variance = growth.now[:, :, at]
+    last_week = max((newest.newest[1] - first_middle).days // WEEK, 0)
+    variance = variance[np.minimum(np.arange(len(variance)), last_week)]
     rate, spread = (
         on_calendar(over_a_generation(each, each[0], kernel))
-        for each in _by_day(*growth.now[:, :, at])
+        for each in _by_day(mean, slope, variance)
     )
     middles = (first_middle - start).days + WEEK * np.arange(len(growth.weights))
     shares = [np.interp(np.arange(days), middles, each) for each in growth.weights[:, :, at].T]
