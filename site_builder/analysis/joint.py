@@ -60,8 +60,10 @@ def _estimates(
 
 
 def _living_signals(summary: DiseaseSummary) -> Iterator[SignalSummary]:
+    """Deaths follow infection by weeks, so they count only in a place that has nothing else."""
     for stratum in (summary, *summary.groups.values()):
-        yield from (each for each in stratum.signals if each.is_living)
+        living = (each for each in stratum.signals if each.is_living)
+        yield from (s for s in living if s is stratum.lead or s.signal.kind != "deaths")
 
 
 def _answered(

@@ -177,6 +177,7 @@ def _rank(signal: SignalSummary) -> tuple[float, ...]:
     return (
         0,
         signal.is_broken,
+        signal.signal.kind == "deaths",
         not signal.is_current or _is_late(signal),
         headline.estimate is None,
         not _is_steady(signal.newest),
@@ -186,7 +187,8 @@ def _rank(signal: SignalSummary) -> tuple[float, ...]:
 
 def level_giver(signals: Sequence[SignalSummary]) -> SignalSummary:
     """Of ranked signals, the current one with the longest sound past. Without a level, the lead."""
-    having = [each for each in signals if each.level and (each.is_current or each is signals[0])]
+    others = [each for each in signals[1:] if each.is_current and each.signal.kind != "deaths"]
+    having = [each for each in (signals[0], *others) if each.level]
     return max(having, key=_soundness, default=signals[0])
 
 

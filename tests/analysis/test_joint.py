@@ -93,6 +93,15 @@ def test_the_feed_tells_the_turn_by_the_joint_answer(places):
     assert turns[0].before.headline.estimate.r in summary.joint.as_known.r
 
 
+def test_deaths_beside_another_signal_give_neither_the_answer_nor_the_level():
+    admitted = weekly("A", (90 * WINTERS).round(), ADMISSIONS).since(START + 60 * WEEKLY * DAY)
+    series = [weekly("A", (900 * np.roll(WINTERS, 3)).round(), Signal("deaths")), admitted]
+    assumed = {"influenza": assume("influenza")}
+    found = analyse(Dataset.of_table(series), assumed, admitted.end, Request(method="joint"))
+    summary = found.summaries["influenza"]["A"]
+    assert [each.signal for each in (*summary.weights, summary.level_signal)] == [ADMISSIONS] * 2
+
+
 def test_estimate_joint_gives_the_r_behind_the_summary(result):
     table = pd.concat(
         pd.DataFrame(
