@@ -1,6 +1,6 @@
-"""Fits the forecast models, and writes their parameters into the package.
+"""Fits the forecast models and `joint`, and writes their parameters into the package.
 
-python -m training FOLDER [--model learned|mix]
+python -m training FOLDER [--model learned|mix|joint]
 
 FOLDER holds the files that training/inputs.py lists. Needs the extra `fit`.
 """
@@ -13,7 +13,10 @@ from pathlib import Path
 
 from site_builder.methods.forecast.parameters import FITTED_SEASONS, LAST_FITTED_DAY, fitted_file
 from site_builder.methods.forecast.registry import LEARNED, MIX
+from site_builder.methods.rt.joint.parameters import FITTED_FILE
+from site_builder.methods.rt.registry import JOINT
 from site_builder.model.series import Floats
+from training import joint
 from training.inputs import InputFiles, weekly_streams
 from training.learned import examples_of, fit_learned
 from training.mix import case_samples, death_samples, fit_mix
@@ -35,6 +38,11 @@ def mix(files: InputFiles) -> Fit:
     return lambda season: {target: asdict(fit_mix(own, season)) for target, own in samples.items()}
 
 
+def joint_fit(files: InputFiles) -> Fit:
+    panels = list(joint.read_panels(files))
+    return lambda _: {"parameters": asdict(joint.fit_joint(panels))}
+
+
 def write(parameters: Mapping[str, object], files: InputFiles, path: Path) -> None:
     def plain(values: Floats) -> object:
         return (values.astype(float).round(DECIMALS) + 0).tolist()
@@ -48,16 +56,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
     models = {LEARNED: learned, MIX: mix}
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--model", choices=list(models), help="default: both")
+    parser.add_argument("--model", choices=[*models, JOINT], help="default: all")
     given = parser.parse_args(arguments)
-    for model in [given.model] if given.model else models:
-        files = InputFiles(given.folder, LAST_FITTED_DAY)
+    for model in [given.model] if given.model else [*models, JOINT]:
+        files = InputFiles(
+            given.folder, joint.LAST_FITTED_DAY if model == JOINT else LAST_FITTED_DAY
+        )
         try:
-            fit = models[model](files)
+            fit = models.get(model, joint_fit)(files)
         except FileNotFoundError as error:
             parser.error(str(error))
-        for season in LEFT_OUT:
-            write(fit(season), files, path := fitted_file(model, season))
+        for season in [None] if model == JOINT else LEFT_OUT:
+            path = FITTED_FILE if model == JOINT else fitted_file(model, season)
+            write(fit(season), files, path)
             print("wrote", path.name, flush=True)
 
 

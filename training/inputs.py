@@ -36,12 +36,14 @@ CDC_FILES = {
 }
 RKI_FILES = {INFLUENZA: "IfSG_Influenzafaelle.tsv", RSV: "IfSG_RSVfaelle.tsv"}
 DISTRICTS, ILI = "COVID-19-Faelle_7-Tage-Inzidenz_Landkreise.csv", "europe_ili_versions.csv.gz"
+NSSP = "nssp_latest.parquet"
 # By the file's name. An address that ends in a slash is that of its folder.
 ADDRESSES = {
     "target-hospital-admissions.csv": f"{FLUSIGHT}/",
     "target-ed-visits-prop.csv": f"{FLUSIGHT}/",
     CDC_FILES[COVID]: f"{RAW}/CDCgov/covid19-forecast-hub/main/target-data/time-series.parquet",
     CDC_FILES[RSV]: f"{RAW}/CDCgov/rsv-forecast-hub/main/target-data/time-series.parquet",
+    NSSP: f"{RAW}/CDCgov/covid19-forecast-hub/main/auxiliary-data/nssp-raw-data/latest.parquet",
     "nonSentinelTestsDetections.csv": f"{ECDC}/",
     "sentinelTestsDetectionsPositivity.csv": f"{ECDC}/",
     ILI: "https://github.com/european-modelling-hubs/RespiCast-SyndromicIndicators"

@@ -34,9 +34,9 @@ def with_joint_answers(
     for each in summaries.values():
         if each.place.kind not in APART:
             parts[_outermost(each.place, dataset)].append(each)
-    answered = {}
+    answered: dict[str, DiseaseSummary] = {}
     for outer, own in parts.items():
-        context = [summaries[outer]] if outer in summaries else []
+        context = [summaries[outer]] if outer and outer in summaries else []
         found = _estimates([*own, *context], screened, disease)
         answered |= {each.place.code: _answered(each, found, screened, disease) for each in own}
     return {code: answered.get(code, each) for code, each in summaries.items()}

@@ -44,8 +44,9 @@ FEWEST_DAYS = 4
 # The defaults of the R package `mem`: the values behind a threshold, its one-sided 95%, and the
 # share of a season below which one more week no longer belongs to the epidemic.
 VALUES_IN_ALL, Z_EPIDEMIC, LEAST_WEEKLY_SHARE = 30, 1.645, 0.028
-# A season has peaked once the newest week lies this share below its highest.
-CLEAR_FALL = 0.15
+# A season has peaked once the newest week lies this share below its highest, and one of the last
+# few does so beyond doubt.
+CLEAR_FALL, DECLINING_WEEKS = 0.15, 3
 # Two totals are compared only if the weeks that either lacks hold less than this share.
 MOST_SHARE_MISSING = 0.1
 
@@ -66,10 +67,18 @@ def activity_of(screened: Series, seasonal: bool, broken: Collection[date] = ())
     if broken and (screened.last_report or date.min) < max(broken) + WEEKLY * DAY:
         return Activity(graded, "broken", None)
     reported = replace(screened, counts=screened.reported, screening=None)
-    doubt = (
-        0 if screened.log_sd is None else np.nan_to_num(screened.log_sd[-WEEKLY:]).max(initial=0)
-    )
-    return Activity(graded, scale, _season_so_far(_without(reported, broken), graded, scale, doubt))
+    season = _season_so_far(_without(reported, broken), graded, scale, _doubts(screened))
+    return Activity(graded, scale, season)
+
+
+def _doubts(screened: Series) -> Floats:
+    """The sd of the log of each of the last weeks, from a nowcast or a holiday."""
+    days = DECLINING_WEEKS * WEEKLY
+    if screened.log_sd is None or len(screened.counts) < days:
+        return np.zeros(DECLINING_WEEKS)
+    counts = np.fmax(screened.counts[-days:], 0).reshape(-1, WEEKLY)
+    unsure = np.nansum(counts * screened.log_sd[-days:].reshape(-1, WEEKLY), axis=1)
+    return np.asarray(unsure / (counts.sum(axis=1) + np.finfo(float).tiny))
 
 
 def _believed_weeks(screened: Series) -> Series:
@@ -252,10 +261,10 @@ def _is_out_of_range(last_year: Floats, peaks: Floats, suppressed: bool) -> bool
 
 
 def _season_so_far(
-    reported: Series, graded: Series, scale: LevelScale | NoLevel, doubt: float
+    reported: Series, graded: Series, scale: LevelScale | NoLevel, doubts: Floats
 ) -> SeasonSoFar | None:
-    """The figures are those `reported`, and the dates are judged by the `graded` weeks. The log
-    of the newest has this `doubt`."""
+    """The figures are those `reported`, and the dates are judged by the `graded` weeks. The
+    newest of those have these `doubts`."""
     (ends, values), (graded_ends, grades) = _reported_weeks(reported), _reported_weeks(graded)
     if not (len(ends) and len(graded_ends)):
         return None
@@ -269,7 +278,7 @@ def _season_so_far(
     if isinstance(scale, LevelScale) and has_one_wave_a_year(graded_ends, grades):
         threshold = _threshold_of(seasons, scale, _least_peak(graded, grades))
     start, end = _epidemic_so_far(present, threshold)
-    peak = "not-begun" if start == "not-begun" else _peak(reported, now, present, doubt)
+    peak = "not-begun" if start == "not-begun" else _peak(reported, now, present, doubts)
     if isinstance(start, date) and isinstance(peak, date):
         # The positivity may cross its threshold only after the counts were highest.
         start = min(start, peak)
@@ -283,13 +292,14 @@ def _season_so_far(
         "total_year_before": total_before,
         "value_year_before": _or_else(year_before[-1], "not-reported"),
     }
+    given = {name: each for name, each in found.items() if not isinstance(each, str)}
     return SeasonSoFar(
         now.start,
         ends[-1].item(),
         float(values[-1]),
         float(np.nanmax(now.values)),
-        {name: why for name, why in found.items() if isinstance(why, str)},
-        **{name: each for name, each in found.items() if not isinstance(each, str)},
+        {name: why for name, why in found.items() if name not in given},
+        **given,
     )
 
 
@@ -345,7 +355,7 @@ def _epidemic_so_far(
     return ends[lasting[0]].item(), ends[last].item() if last < len(ends) - 2 else "not-over"
 
 
-def _peak(series: Series, reported: Season, graded: Season, doubt: float) -> date | NoSeason:
+def _peak(series: Series, reported: Season, graded: Season, doubts: Floats) -> date | NoSeason:
     """The highest week, once two lower ones have followed it, and the newest is clearly lower.
 
     The fall must also show in the `graded` weeks, and beyond a nowcast's or a holiday's doubt.
@@ -360,7 +370,9 @@ def _peak(series: Series, reported: Season, graded: Season, doubt: float) -> dat
         return "not-begun"
     chance = 0 if series.signal.is_rate else np.sqrt(values[top] + values[-1])
     fallen = values[top] - values[-1] > max(CLEAR_FALL * values[top], 2 * chance)
-    fallen &= grades[-1] * np.exp(2 * doubt) < (1 - CLEAR_FALL) * grades.max()
+    lower, last = (1 - CLEAR_FALL) * grades.max(), grades[-DECLINING_WEEKS:]
+    since = slice(-min(len(grades) - int(grades.argmax()), len(last)), None)
+    fallen &= last[-1] < lower and (last[since] * np.exp(2 * doubts[since]) < lower).any()
     return ends[top].item() if fallen and top < len(values) - 2 else "no-decline-yet"
 
 

@@ -258,5 +258,11 @@ def test_a_first_season_has_a_peak_and_a_total_but_no_start():
     assert found.reasons["total_year_before"] == "not-reported"
 
 
+def test_an_outbreak_has_peaked_although_its_newest_days_are_unsure():
+    counts = np.round(100 * np.exp(-(((np.arange(84) - 52) / 22) ** 2)))
+    series = Series("A", date(2025, 2, 17), counts, log_sd=np.r_[np.zeros(77), np.full(7, 1.5)])
+    assert activity(series).season.peak == date(2025, 4, 13)
+
+
 def test_rates_are_not_summed():
     assert season_on(date(2026, 2, 1), signal=RATE).reasons["total"] == "rate"

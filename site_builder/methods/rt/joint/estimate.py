@@ -118,7 +118,7 @@ def joint_estimates(
         for column, (one, curve) in enumerate(pairs)
     ]
     inputs = ready.inputs([each.delay for each in signals], parameters)
-    has_neighbours = np.isfinite(inputs.reference.changes).any(axis=0)
+    has_neighbours = np.isfinite(inputs.reference.changes).sum(axis=0) > 0
     found, pooled = {}, []
     for stratum, columns in ready.columns.items():
         main = signals[columns[0]]

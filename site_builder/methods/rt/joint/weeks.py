@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from site_builder.methods.rt.joint.parameters import JointParameters
 from site_builder.methods.screening import daily_counts
@@ -76,7 +77,7 @@ def weeks_of(screened: Sequence[Series]) -> Weeks:
     return Weeks(ends - WEEK * (last - first), log, chance, doubt, shared, steps == 1)
 
 
-def remembered(values: Floats, kept: float) -> Floats:
+def remembered(values: NDArray[np.floating], kept: float) -> Floats:
     """The running sum along the first axis, in which a week keeps this share of the one before."""
     sums = np.array(values)
     for week in range(1, len(sums)):
@@ -91,7 +92,7 @@ def earlier(values: Floats, weeks: int, fill: float = np.nan) -> Floats:
 
 
 def _with_earlier(values: Floats, weights: Floats) -> Floats:
-    return np.sum([weight * earlier(values, back) for back, weight in enumerate(weights)], axis=0)
+    return np.asarray(sum(weight * earlier(values, back) for back, weight in enumerate(weights)))
 
 
 def _blocks(series: Series) -> tuple[int, Floats]:
