@@ -46,7 +46,7 @@ def chances_of_growth(known: Sequence[Series]) -> Floats:
     recent = [one.since(one.end - (WEEKS_ESTIMATED * WEEK - 1) * DAY) for one in screen(known)]
     found = run_method("trend", recent, MethodChoices())
     newest = [each.extras["p_growing"][-1] if each.extras else np.nan for each in found]
-    return np.nan_to_num(newest, nan=0.5)
+    return np.where(np.isnan(newest), 0.5, newest)
 
 
 def scores(chances: Floats, rose: Floats) -> str:
@@ -58,7 +58,7 @@ def holidays(name: str, series: Sequence[Series], since: date, until: date) -> N
     """Was the first ordinary week after the holidays above the last one before them?"""
     by_place = {one.region: one for one in series if nearest_calendar(one.region)}
     dated = [replace(one, holidays=nearest_calendar(code)) for code, one in by_place.items()]
-    rows = defaultdict(list)
+    rows: dict[str, list[tuple[float, float, bool]]] = defaultdict(list)
     for day in week_ends(series, since, until):
         known, outcomes = reporting_on(dated, day), {}
         for index, one in enumerate(known):

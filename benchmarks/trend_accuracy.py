@@ -61,17 +61,19 @@ def simulated(shape: str) -> None:
         print(f"{shape:8} {kind:13} hindsight {score(past):12} newest {score(now)}{near}")
 
 
-def outbreaks(interval: tuple[float, float]) -> None:
+def outbreaks(interval: tuple[float, float], turns_twice: bool) -> None:
     """Beside Cori's estimate over a centred week, on the days that each has a number for."""
     rng, options = np.random.default_rng(1), MethodChoices(discretise(*interval), delay=0)
-    runs = [outbreak(rng, options.generation_interval) for _ in range(OUTBREAKS)]
+    runs = [outbreak(rng, options.generation_interval, turns_twice) for _ in range(OUTBREAKS)]
     truth = np.concatenate([run.r for run in runs])
     for method in ("trend", "cori"):
         curves = curves_of(method, [run.cases for run in runs], options)
         r, lower, upper = np.hstack([by_infection_day(curve) for curve in curves])
         known = np.isfinite(r + truth)
         error, held = np.abs(np.log(r / truth))[known], ((lower <= truth) & (truth <= upper))[known]
-        print(f"outbreaks {interval} {method:5} {error.mean():.3f}; {held.mean():.0%}")
+        print(
+            f"outbreaks {interval} {turns_twice=} {method:5} {error.mean():.3f}; {held.mean():.0%}"
+        )
 
 
 def revisions(series: Sequence[Series]) -> None:
@@ -100,7 +102,8 @@ def main() -> None:
     for shape in SHAPES:
         simulated(shape)
     for interval in SERIAL_INTERVALS:
-        outbreaks(interval)
+        outbreaks(interval, turns_twice=False)
+        outbreaks(interval, turns_twice=True)
     dataset = load_public(keys, folder, today=date.today(), offline=True, mirror=None)
     countries = [one for one in dataset.series if dataset.places[one.region].kind == "country"]
     for key in keys:

@@ -102,10 +102,12 @@ def epidemic(
     return Epidemic(r, infections, cases)
 
 
-def outbreak(rng: Generator, generation_interval: Floats) -> Epidemic:
+def outbreak(rng: Generator, generation_interval: Floats, turns_twice: bool = False) -> Epidemic:
     """`r` is NaN in the first generation, and on days when hardly anybody is infectious."""
     while True:
-        r = _controlled_r(rng, moments(generation_interval)[0])
+        r = (_twice_stepped_r if turns_twice else _controlled_r)(
+            rng, moments(generation_interval)[0]
+        )
         cases = _spread(rng, r, generation_interval)
         if FEWEST_CASES <= cases.sum() <= MOST_CASES:
             telling = infectiousness(cases, generation_interval) >= 1
@@ -119,6 +121,13 @@ def _controlled_r(rng: Generator, generation: float) -> Floats:
     turn, width = rng.uniform(2.5, 8), np.exp(rng.uniform(np.log(0.1), np.log(1.2)))
     generations = np.arange((turn + rng.uniform(3, 8)) * generation) / generation
     return np.asarray(after + (before - after) * expit((turn - generations) / width))
+
+
+def _twice_stepped_r(rng: Generator, generation: float) -> Floats:
+    """From 1.5–3 to 0.4–1.2, and some generations later to 0.4–1.5, both overnight."""
+    first, wait, days = (generation * rng.uniform([2, 2, 8], [5, 4, 14])).astype(int)
+    before, between, after = rng.uniform([1.5, 0.4, 0.4], [3, 1.2, 1.5])
+    return stepped_r(days, before, {first: between, first + wait: after})
 
 
 def _spread(rng: Generator, r: Floats, generation_interval: Floats) -> Floats:

@@ -100,3 +100,14 @@ def test_any_series_is_screened_into_counts_that_can_be_used(rows, signal, caden
     assert screened.log_sd is None or np.isfinite(screened.log_sd).all()
     assert len(daily_counts(screened)) == len(counts)
     np.testing.assert_array_equal(screened.reported, counts)
+
+
+def test_a_failure_costs_only_that_series(monkeypatch, caplog):
+    def failing(series):
+        return series if series.counts[-1] == 700 else [][0]
+
+    monkeypatch.setattr("site_builder.methods.screening.without_outliers", failing)
+    good, bad = screen([weekly([700] * 9, CASES), weekly([5] * 9, CASES)])
+    assert good.counts[-1] == 700
+    assert np.isnan(bad.counts).all() and bad.reported[-1] == 5
+    assert "screening failed" in caplog.text

@@ -79,3 +79,8 @@ def test_positivity_is_in_per_cent_of_whole_weeks_with_enough_tests():
     weekly = positivity(with_tests([5, 1, 0], [50, 4, 20], 7))
     assert weekly.counts[6::7] == pytest.approx([10, nan, 0], nan_ok=True)
     assert positivity(with_tests([5, 1], [nan, nan], 7)) is None
+
+
+def test_imported_cases_are_scaled_with_the_local_ones():
+    series = with_tests(DOUBLING // 20, DOUBLING)
+    assert estimate(replace(series, imported=series.counts)).r[20:] == pytest.approx(0.5, abs=0.01)

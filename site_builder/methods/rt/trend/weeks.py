@@ -71,10 +71,12 @@ def daily_reports(screened: Series) -> DailyReports:
     found, cadence = screening_of(screened), screened.cadence
     scale, closes = found.step or 1, found.covers > 0
     daily = daily_counts(screened) / scale
+    factor = None if found.factor is None else on_covered_days(screened, found.factor, 1)
     doubt, imported = screened.log_sd, None
     if screened.imported is not None and (screened.imported > 0).any():
         # A week's value goes to each of its days.
         imported = highest(np.fmax(screened.imported, 0), range(cadence)) / (cadence * scale)
+        imported *= 1 if factor is None else factor
     steps = [(one.day - screened.start).days for one in found.adjustments if one.kind == "step"]
     stretches: list[range] = []
     for run in unbroken_runs(daily):
@@ -92,7 +94,7 @@ def daily_reports(screened: Series) -> DailyReports:
         by_day=cadence == DAILY,
         imported=imported,
         log_sd=None if doubt is None or not doubt.any() else on_covered_days(screened, doubt, 0),
-        factor=None if found.factor is None else on_covered_days(screened, found.factor, 1),
+        factor=factor,
         silent_zeros=(found.reported == 0) & ~closes,
     )
 
