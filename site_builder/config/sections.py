@@ -39,6 +39,9 @@ Text = Annotated[
     Field(min_length=1),
 ]
 
+PLACE_CODE = r"^[A-Z]{2}(-[A-Z0-9]{1,3})?$"
+PlaceCode = Annotated[str, Field(pattern=PLACE_CODE)]
+
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
@@ -76,10 +79,6 @@ class DiseaseSection(Section):
 
     def as_disease(self, key: str) -> Disease:
         return disease_from(key, vars(self))
-
-
-PLACE_CODE = r"^[A-Z]{2}(-[A-Z0-9]{1,3})?$"
-PlaceCode = Annotated[str, Field(pattern=PLACE_CODE)]
 
 
 class Measure(Section):

@@ -35,6 +35,25 @@ LAST_TURNS = {
 }
 GENERATION_DAYS = moments(COVID_GENERATION_INTERVAL)[0]
 
+Climate = Literal["north", "south", "tropics"]
+
+YEAR = 365.25
+# Four whole seasons before any day, which is enough for an activity level.
+SEASON_DAYS = 1650
+# By disease: the day of the year of a northern peak, and the wave's width in days.
+WINTERS = {"influenza": (40, 27), "rsv": (25, 36)}
+# By climate: the days from a northern peak to each of the year's own, and the level between them.
+CLIMATES: dict[Climate, tuple[tuple[int, ...], float]] = {
+    "north": ((0,), 0.004),
+    "south": ((170,), 0.01),
+    "tropics": ((75, 255), 0.2),
+}
+# The years take turns, so that a season may be mild or severe beside the earlier ones.
+HEIGHTS = np.array([1.0, 0.7, 1.25, 0.85, 0.6])
+
+SEED = 2020
+LOGGED_RELEASES = 40
+
 
 @dataclass(frozen=True, eq=False)
 class WaveCourse:
@@ -83,23 +102,6 @@ def share_found() -> Floats:
     return np.asarray(expit((np.arange(DAYS) - 35) / 5))
 
 
-Climate = Literal["north", "south", "tropics"]
-
-YEAR = 365.25
-# Four whole seasons before any day, which is enough for an activity level.
-SEASON_DAYS = 1650
-# By disease: the day of the year of a northern peak, and the wave's width in days.
-WINTERS = {"influenza": (40, 27), "rsv": (25, 36)}
-# By climate: the days from a northern peak to each of the year's own, and the level between them.
-CLIMATES: dict[Climate, tuple[tuple[int, ...], float]] = {
-    "north": ((0,), 0.004),
-    "south": ((170,), 0.01),
-    "tropics": ((75, 255), 0.2),
-}
-# The years take turns, so that a season may be mild or severe beside the earlier ones.
-HEIGHTS = np.array([1.0, 0.7, 1.25, 0.85, 0.6])
-
-
 def seasons(rng: Generator, start: date, disease: str, climate: Climate = "north") -> Floats:
     """Each call strays a little from the usual timing, as one place does from the next."""
     (peak_day, width), (shifts, trickle) = WINTERS[disease], CLIMATES[climate]
@@ -114,10 +116,6 @@ def _yearly_waves(days: Floats, first_year: int, width: float) -> Floats:
     year = np.round(days / YEAR).astype(int)
     heights = HEIGHTS[(first_year + year) % len(HEIGHTS)]
     return np.asarray(heights * np.exp(-(((days - YEAR * year) / width) ** 2) / 2))
-
-
-SEED = 2020
-LOGGED_RELEASES = 40
 
 
 def generator(*names: str) -> Generator:

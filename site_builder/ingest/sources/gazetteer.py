@@ -25,6 +25,10 @@ _CLDR_WORLD = "001"
 # Codes of the Unicode CLDR for unions, for unknown places and for its own tests.
 _NO_COUNTRIES = {"EU", "EZ", "QO", "UN", "XA", "XB", "ZZ"}
 
+# The places by the file's names for them, and what the owner should hear of.
+Placed = tuple[dict[str, Place], list[str]]
+_UNNAMED = N_("All cases")
+
 
 class Gazetteer:
     def __init__(self, declared: Mapping[str, PlaceSection]) -> None:
@@ -222,11 +226,6 @@ def _names(territory: str) -> dict[str, str]:
         for code, language in _languages().items()
         if (name := language.locale.territories.get(territory))
     }
-
-
-# The places by the file's names for them, and what the owner should hear of.
-Placed = tuple[dict[str, Place], list[str]]
-_UNNAMED = N_("All cases")
 
 
 def places_of(regions: list[str], part: Part, gazetteer: Gazetteer, source: str) -> Placed:

@@ -18,6 +18,15 @@ from site_builder.model.errors import MonitorError
 from site_builder.model.place import WORLD
 
 LOOKUP = "lookup"
+_TOTALS = "totals"
+ROLES = _TOTALS, LOOKUP
+# In the lookup table, but counted with Morocco.
+_WESTERN_SAHARA = "EH"
+# Two ships, two Olympic Games and Antarctica.
+_PLACES_WITHOUT_CODE = 5
+
+# The country and the province of each row.
+Rows = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -29,33 +38,6 @@ class Lookup:
 
     def total_population(self, codes: list[str]) -> int | None:
         return head_count(sum(self.populations.get(code) or 0 for code in codes))
-
-
-def _read_lookup(path: Path) -> Lookup:
-    table = read_table(path, ["iso2", "Admin2", "Province_State", "Country_Region", "Population"])
-    table = table.only((table.text("Admin2") == "") & table.cells("iso2").where(is_country_code))
-    if not len(table):
-        raise MonitorError(f"{path}: the table lists no country.")
-    places = list(zip(table.text("Country_Region"), table.text("Province_State"), strict=True))
-    codes = dict(zip(places, table.text("iso2"), strict=True))
-    populations = {
-        codes[country, province]: head_count(people)
-        for (country, province), people in zip(places, table.numbers("Population"), strict=True)
-        # A province has its country's code, a territory its own.
-        if not province or codes[country, province] != codes.get((country, ""))
-    }
-    return Lookup(codes, populations)
-
-
-_TOTALS = "totals"
-ROLES = _TOTALS, LOOKUP
-# In the lookup table, but counted with Morocco.
-_WESTERN_SAHARA = "EH"
-# Two ships, two Olympic Games and Antarctica.
-_PLACES_WITHOUT_CODE = 5
-
-# The country and the province of each row.
-Rows = list[tuple[str, str]]
 
 
 def read(path: Path, parts: Parts) -> FileContent:
@@ -85,6 +67,22 @@ def add(dataset: Dataset, delivery: Delivery) -> date | None:
     dataset.ilmenau_names |= {(delivery.key, code): f"{name}_JHU" for code, name in names.items()}
     dataset.notices += _mismatches(delivery, known, set(countries))
     return grid.end
+
+
+def _read_lookup(path: Path) -> Lookup:
+    table = read_table(path, ["iso2", "Admin2", "Province_State", "Country_Region", "Population"])
+    table = table.only((table.text("Admin2") == "") & table.cells("iso2").where(is_country_code))
+    if not len(table):
+        raise MonitorError(f"{path}: the table lists no country.")
+    places = list(zip(table.text("Country_Region"), table.text("Province_State"), strict=True))
+    codes = dict(zip(places, table.text("iso2"), strict=True))
+    populations = {
+        codes[country, province]: head_count(people)
+        for (country, province), people in zip(places, table.numbers("Population"), strict=True)
+        # A province has its country's code, a territory its own.
+        if not province or codes[country, province] != codes.get((country, ""))
+    }
+    return Lookup(codes, populations)
 
 
 def _rows_by_code(places: Rows, known: Lookup) -> dict[str, list[int]]:

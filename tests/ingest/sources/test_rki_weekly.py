@@ -1,10 +1,14 @@
 import shutil
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from site_builder.analysis.assumptions import Assumptions, Request, Step
+from site_builder.analysis.pipeline import analyse
+from site_builder.config.diseases import disease_named
 from tests.support.publishers import COVID_WEEKLY, INFLUENZA, LAST_DAY, RSV
 from tests.support.sources import cases_of, edit_lines, plus, without
 
@@ -23,6 +27,32 @@ def test_weekly_covid_19_has_germany_and_every_state_and_no_zero_for_a_missing_r
     assert len({each.region for each in dataset.series if each.source == "rki-covid-19"}) == 17
     assert np.isnan(cases_of(dataset, "rki-covid-19", "DE-BY").counts[6::7]).sum() == 1
     assert dataset.sources["rki-covid-19"].continues == "rki"
+
+
+@pytest.mark.parametrize("days_after", [10, 11, 40])
+@pytest.mark.parametrize("stop", [date(2020, 7, 26), date(2020, 7, 27), date(2020, 8, 1)])
+def test_germany_and_its_states_keep_their_cases_whenever_the_daily_files_stop(
+    stop, days_after, read
+):
+    today, both = stop + timedelta(days_after), read("rki", "rki-covid-19")
+    # The weekly file comes on Thursdays.
+    ends = {"rki": stop, "rki-covid-19": today - timedelta((today.weekday() - 3) % 7 + 4)}
+    series = [
+        each.until(ends[each.source])
+        for each in both.series
+        if each.region in ("DE", "DE-BY") and each.source in ends
+    ]
+    sources = {key: both.sources[key].ending(end, today) for key, end in ends.items()}
+    dataset = replace(both, series=series, sources=sources, deaths=[])
+    assumed, request = (
+        Assumptions(disease_named("covid-19")),
+        Request(Step.ESTIMATE | Step.SUMMARISE),
+    )
+    summaries = analyse(dataset, {"covid-19": assumed}, today, request).summaries["covid-19"]
+    for summary in summaries.values():
+        assert summary.lead.source.key == ("rki" if days_after <= 10 else "rki-covid-19")
+        assert summary.headline.estimate is not None
+    assert len(summaries) == 2
 
 
 def test_the_real_excerpt_of_weekly_covid_19_is_read(read, files, reference_data):
