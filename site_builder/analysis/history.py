@@ -34,13 +34,33 @@ MEMORY_DAYS = 52 * WEEKLY
 @dataclass(frozen=True, eq=False)
 class Followed:
     """A place with its `headline`, its lead, the series that gives its level, and its joint R as
-    known on each of the last days. Without that, the lead is estimated again."""
+    known on each of the last days. Without that, the lead is estimated again.
+
+    Another signal may be so many weeks `ahead` of the lead. A turn that it shows belongs to its
+    week, or it would be told again when the lead has caught up.
+    """
 
     place: Place
     headline: Headline
     lead: EstimatedSeries
     levels: EstimatedSeries
     as_known: RSeries | None = None
+    ahead: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        place: Place,
+        headline: Headline,
+        lead: EstimatedSeries,
+        levels: EstimatedSeries,
+        joint: JointEstimate | None,
+    ) -> "Followed":
+        if not (joint and joint.as_known):
+            return cls(place, headline, lead, levels)
+        newest = joint.as_known.start + (len(joint.as_known.r) - 1 + joint.delay) * DAY
+        ahead = max((newest - lead.known.end).days // WEEKLY, 0)
+        return cls(place, headline, lead, levels, joint.as_known, ahead)
 
 
 @dataclass(frozen=True)
@@ -71,12 +91,17 @@ class Change:
 
 def changes_of(followed: Sequence[Followed], options: MethodChoices) -> list[list[Change]]:
     """Compares week with week, so that one turn gives one entry and not one each night."""
-    cuts = {each: _weekly_cuts(each.lead.known) for each in followed}
-    alone = [cut for each, own in cuts.items() if not each.as_known for cut in own]
-    curves = dict(zip(alone, run_method("trend", alone, options), strict=True))
+    cuts = {each: _weekly_cuts(each.lead.known) for each in followed if not each.as_known}
+    curves = iter(run_method("trend", [cut for own in cuts.values() for cut in own], options))
     found = []
-    for each, own in cuts.items():
-        weeks = [_state(each, cut, curves.get(cut)) for cut in own]
+    for each in followed:
+        if each.as_known:
+            ends = _last_weeks(each.lead.known, each.ahead)
+            headlines = {end: _as_known(each.lead, each.as_known, end) for end in ends}
+        else:
+            alone = (EstimatedSeries.of(cut, cut, next(curves)) for cut in cuts[each])
+            headlines = {e.known.end: headline_of(each.place, [e], e.known.end) for e in alone}
+        weeks = [WeekState(end, said, each.levels.level_on(end)) for end, said in headlines.items()]
         if weeks and each.lead.known.cadence == WEEKLY:
             # The newest entry has the page's own figures.
             level = each.levels.level_on(each.levels.known.last_report)
@@ -86,28 +111,26 @@ def changes_of(followed: Sequence[Followed], options: MethodChoices) -> list[lis
     return found
 
 
-def _state(followed: Followed, cut: Series, curve: RSeries | None) -> WeekState:
-    place, lead, joint = followed.place, followed.lead, followed.as_known
-    if curve:
-        headline = headline_of(place, [EstimatedSeries.of(cut, cut, curve)], cut.end)
-    else:
-        assert joint
-        index = (cut.end - lead.known.start).days
-        value = None if np.isnan(lead.weekly[index]) else float(lead.weekly[index])
-        headline = Headline(
-            TrendCategory.NOT_ESTIMATED, cut.last_report, None, week_end=cut.end, weekly_value=value
-        )
-        if 0 <= (day := index + (lead.r_series.start - joint.start).days) < len(joint.r):
-            headline = with_estimate(headline, joint, day)
-    return WeekState(cut.end, headline, followed.levels.level_on(cut.end))
+def _as_known(lead: EstimatedSeries, joint: RSeries, end: date) -> Headline:
+    (value,) = placed(lead.weekly, lead.known.start, end, 1).tolist()
+    weekly_value = None if np.isnan(value) else value
+    headline = Headline(
+        TrendCategory.NOT_ESTIMATED, end, None, week_end=end, weekly_value=weekly_value
+    )
+    day = (end - lead.known.start + (lead.r_series.start - joint.start)).days
+    return with_estimate(headline, joint, day) if 0 <= day < len(joint.r) else headline
 
 
-def _weekly_cuts(series: Series) -> list[Series]:
-    """Daily counts are cut on Sundays."""
+def _last_weeks(series: Series, ahead: int = 0) -> list[date]:
+    """Their last days. The weeks of daily counts end on Sundays."""
     last = series.end
     if series.cadence != WEEKLY:
         last -= (last.weekday() + 1) % WEEKLY * DAY
-    cuts = [series.until(last - weeks * WEEKLY * DAY) for weeks in range(WEEKS, -1, -1)]
+    return [last + (ahead - weeks) * WEEKLY * DAY for weeks in range(WEEKS, -1, -1)]
+
+
+def _weekly_cuts(series: Series) -> list[Series]:
+    cuts = map(series.until, _last_weeks(series))
     return [cut.since(cut.end - (MEMORY_DAYS - 1) * DAY) for cut in cuts if len(cut.counts)]
 
 
@@ -142,7 +165,9 @@ def history_of(signal: SignalSummary, first: date, weeks: int) -> WeeklyHistory:
     columns = np.full((8, weeks), np.nan)
     # The first source is written last, so that it holds for as long as it ran.
     for estimated in reversed(signal.shown):
-        rows = _by_week(estimated, first, weeks)
+        known = estimated.known
+        back = None if known.cadence == DAILY else (first - known.end).days % WEEKLY
+        rows = _by_week(estimated.r_series, known.start, estimated.weekly, first, weeks, back)
         columns = np.where(np.isnan(rows[0]), columns, rows)
     reasons, growing, r, lower, upper, values, borrowed, age = columns
     verdicts = [*map(_verdict, reasons.tolist(), growing.tolist(), (borrowed == 1).tolist())]
@@ -158,25 +183,11 @@ def history_of(signal: SignalSummary, first: date, weeks: int) -> WeeklyHistory:
 
 def joint_history(joint: JointEstimate, values: Floats, first: date) -> WeeklyHistory:
     """Each week on its last day with a report, beside these weekly `values`."""
-    curve, weeks = joint.r_series, len(values)
-    start, opening = curve.start + joint.delay * DAY, first - (WEEKLY - 1) * DAY
-    daily = (
-        curve.reasons.astype(float),
-        curve.extras.get("p_growing"),
-        curve.r,
-        curve.lower,
-        curve.upper,
-    )
-    days = np.array([placed(each, start, opening, weeks * WEEKLY) for each in daily])
-    latest_first = days.reshape(len(daily), weeks, WEEKLY)[..., ::-1]
-    back = (~np.isnan(latest_first[0]) & (latest_first[0] != Reason.NO_REPORT)).argmax(axis=1)
-    reasons, growing, r, lower, upper = latest_first[:, np.arange(weeks), back]
-    verdicts = [
-        _verdict(*pair, False) for pair in zip(reasons.tolist(), growing.tolist(), strict=True)
-    ]
-    return WeeklyHistory(
-        verdicts, back + joint.delay, r, lower, upper, values, np.full(weeks, np.nan)
-    )
+    start = joint.r_series.start + joint.delay * DAY
+    rows = _by_week(joint.r_series, start, None, first, len(values))
+    reasons, growing, r, lower, upper, _, borrowed, age = rows
+    verdicts = [*map(_verdict, reasons.tolist(), growing.tolist(), (borrowed == 1).tolist())]
+    return WeeklyHistory(verdicts, age.astype(np.int64), r, lower, upper, values, borrowed)
 
 
 def filled_up(own: WeeklyHistory, other: WeeklyHistory) -> WeeklyHistory:
@@ -193,27 +204,33 @@ def filled_up(own: WeeklyHistory, other: WeeklyHistory) -> WeeklyHistory:
     return WeeklyHistory(verdicts, values=own.values, **numbers)
 
 
-def _by_week(estimated: EstimatedSeries, first: date, weeks: int) -> Floats:
-    """Each week as it stood on its last day with a report, since many send none on Sundays."""
-    curve, known = estimated.r_series, estimated.known
+def _by_week(
+    curve: RSeries,
+    start: date,
+    values: Floats | None,
+    first: date,
+    weeks: int,
+    back: int | None = None,
+) -> Floats:
+    """Each week as it stood so many days `back` from its end, or else on its last day with a
+    report, since many send none on Sundays. The reports behind the curve begin on `start`."""
     daily = (
         curve.reasons.astype(float),
         curve.extras.get("p_growing"),
         curve.r,
         curve.lower,
         curve.upper,
-        estimated.weekly,
+        values,
         curve.extras.get("borrowed"),
     )
     opening = first - (WEEKLY - 1) * DAY
-    days = np.array([placed(each, known.start, opening, weeks * WEEKLY) for each in daily])
+    days = np.array([placed(each, start, opening, weeks * WEEKLY) for each in daily])
     latest_first = days.reshape(len(daily), weeks, WEEKLY)[..., ::-1]
     reasons = latest_first[0]
-    back = (~np.isnan(reasons) & (reasons != Reason.NO_REPORT)).argmax(axis=1)
-    if known.cadence != DAILY:
-        back[:] = (first - known.end).days % WEEKLY
-    delay = (known.start - curve.start).days
-    return np.vstack([latest_first[:, np.arange(weeks), back], back + delay])
+    reported = (~np.isnan(reasons) & (reasons != Reason.NO_REPORT)).argmax(axis=1)
+    days_back = reported if back is None else np.full(weeks, back)
+    age = days_back + (start - curve.start).days
+    return np.vstack([latest_first[:, np.arange(weeks), days_back], age])
 
 
 def _verdict(reason: float, p_growing: float, borrowed: bool) -> TrendCategory:

@@ -142,9 +142,7 @@ def _with_changes(summaries: Summaries, assumed: Assumptions, pool: JobPool) -> 
 
 def _followed(summary: DiseaseSummary) -> Followed:
     series = summary.lead.newest, summary.level_signal.newest
-    return Followed(
-        summary.place, summary.headline, *series, summary.joint and summary.joint.as_known
-    )
+    return Followed.of(summary.place, summary.headline, *series, summary.joint)
 
 
 def _districts(

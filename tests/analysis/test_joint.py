@@ -1,5 +1,6 @@
 """The joint answer in a place's summary."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -86,11 +87,25 @@ def test_the_last_week_of_the_maps_is_the_headline(places):
 def test_the_feed_tells_the_turn_by_the_joint_answer(places):
     summary = places["B"]
     series = summary.lead.newest, summary.level_signal.newest
-    followed = Followed(summary.place, summary.headline, *series, summary.joint.as_known)
+    followed = Followed.of(summary.place, summary.headline, *series, summary.joint)
     turns = [each for each in changes_of([followed], MethodChoices())[0] if each.of_trend]
     assert turns[0].before.headline.verdict.direction == 1
     assert turns[-1].after.headline.verdict.direction == -1
     assert turns[0].before.headline.estimate.r in summary.joint.as_known.r
+
+
+def test_a_turn_keeps_its_week_while_the_lead_is_behind(places):
+    summary = places["B"]
+    lead = summary.lead.newest
+    late = replace(lead, known=lead.known.until(lead.known.end - WEEKLY * DAY))
+    followed = [
+        Followed.of(summary.place, summary.headline, e, lead, summary.joint) for e in (lead, late)
+    ]
+    in_time, behind = (
+        [each.after.end for each in own] for own in changes_of(followed, MethodChoices())
+    )
+    assert in_time
+    assert behind == in_time
 
 
 def test_deaths_beside_another_signal_give_neither_the_answer_nor_the_level():

@@ -27,7 +27,12 @@ WHOLE_VERSIONS = np.array(
     ]
 )
 DEPARTURE_VERSIONS = np.array(
-    [[0.15, 3, 0.4, 2, 0.2], [0.5, 1, 0.5, 0.7, 0.3], [1.2, 1, 1, 1, 0.35], [2, 1, 2, 4, 0.15]]
+    [
+        [0.15, 3, 0.4, 2, 0.2],
+        [0.5, 1, 0.5, 0.7, 0.3],
+        [1.2, 1, 1, 1, 0.35],
+        [2, 1, 2, 4, 0.15],
+    ]
 )
 PRIOR_TOGETHER = 0.5
 # Without a neighbour's report, their change fades by this factor, and has this sd.
@@ -90,7 +95,7 @@ def growth_of(
 
 
 def _models(parameters: JointParameters) -> list[Dynamics]:
-    def versions(of: Dynamics, factors: Sequence[Floats] | Floats) -> list[Dynamics]:
+    def versions(of: Dynamics, factors: Floats) -> list[Dynamics]:
         return [
             replace(
                 of,
@@ -109,45 +114,43 @@ def _models(parameters: JointParameters) -> list[Dynamics]:
 def _observations(
     columns: Integers, inputs: Inputs, parameters: JointParameters
 ) -> tuple[Integers, Observations, Floats]:
+    """The main signals' first weeks, what each model observes, and which places have neighbours."""
     weeks, reference = inputs.weeks, inputs.reference
+    # In time of infection, a signal lies whole weeks `later` than the main one, and a bit `ahead`.
     ends = (weeks.first_ends - inputs.delays)[columns]
     later = np.rint((ends - ends[0]) / WEEK).astype(int)
-    first = int(np.isfinite(weeks.log[:, columns.ravel()]).any(axis=1).argmax()) + later.min() - 1
+    ahead = (ends - ends[0]) / WEEK - later
     # One more week at each end, between which the outermost days lie.
+    first = int(np.isfinite(weeks.log[:, columns.ravel()]).any(axis=1).argmax()) + later.min() - 1
     rows = np.arange(first, len(weeks.log) + later.max() + 2)[:, None, None] - later
     inside, rows = (rows >= 0) & (rows < len(weeks.log)), rows.clip(0, len(weeks.log) - 1)
-    log, chance, noise, doubt, shared, changes, their_own, their_shared = (
-        np.where(inside, each[rows, columns], np.nan)
-        for each in (
-            *(weeks.log, weeks.chance, inputs.noise - weeks.chance, weeks.doubt, weeks.shared),
-            *(reference.changes, reference.own, reference.shared),
-        )
-    )
-    has_neighbours = np.isfinite(changes[:, 0]).any(axis=0).astype(float)
+
+    def aligned(values: Floats) -> Floats:
+        return np.where(inside, values[rows, columns], np.nan)
+
+    log, changes = aligned(weeks.log), aligned(reference.changes)
+    rough, known = aligned(inputs.noise - weeks.chance), aligned(weeks.chance + weeks.doubt)
     mean_log, unseen = _chained(changes), np.isnan(changes)
     # A signal that no neighbour has is set against the main one's reference, which counts once.
     unshared = unseen.all(axis=0) | (unseen & ~unseen[:, :1])
-    their_own = np.where(unseen, np.where(unshared, their_own[:, :1], np.nan), their_own)
-    their_own = np.nan_to_num(their_own, nan=UNSEEN_SD**2)
+    theirs = aligned(reference.own)
+    theirs = np.nan_to_num(np.where(unshared, theirs[:, :1], theirs), nan=UNSEEN_SD**2)
     their_log = np.where(unshared | (unseen & np.isnan(log)), np.nan, mean_log)
+    common = np.full(log.shape, parameters.common_noise**2)
+    # What is observed, the part of its variance that a model scales, and the rest.
+    accounts = (
+        (ALONE, log, rough, known),
+        (DEPARTURE, log - mean_log, rough, known - aligned(weeks.shared) * ~unseen + theirs),
+        (NEIGHBOURS, their_log, common, theirs + np.nan_to_num(aligned(reference.shared))),
+    )
     factors = np.array([each.noise for each in _models(parameters)])[:, None]
     values, variance = np.empty((2, *log.shape[:2], len(factors), log.shape[2]))
-    for models, value, scaled, fixed in (
-        (ALONE, log, noise, chance + doubt),
-        (DEPARTURE, log - mean_log, noise, chance + doubt - shared * ~unseen + their_own),
-        (
-            NEIGHBOURS,
-            their_log,
-            np.array([[[parameters.common_noise**2]]]),
-            their_own + np.nan_to_num(their_shared),
-        ),
-    ):
+    for models, value, scaled, rest in accounts:
         values[:, :, models] = np.nan_to_num(value)[:, :, None]
         variance[:, :, models] = factors[models] * np.nan_to_num(scaled)[:, :, None]
-        variance[:, :, models] += np.where(np.isnan(value), UNOBSERVED, fixed)[:, :, None]
-    ahead = (ends - ends[0]) / WEEK - later
+        variance[:, :, models] += np.where(np.isnan(value), UNOBSERVED, rest)[:, :, None]
     seen = Observations(values, variance, ahead, inside & weeks.restarts[rows, columns])
-    return ends[0] + WEEK * first, seen, has_neighbours
+    return ends[0] + WEEK * first, seen, 1.0 - unseen[:, 0].all(axis=0)
 
 
 def _chained(changes: Floats) -> Floats:
