@@ -38,7 +38,7 @@ const outwards = (place) => (place ? [place, ...outwards(places.get(place.parent
 
 function placeFit({ names, words, codes }, name) {
   if (names.includes(name)) return PLACE_FITS.name;
-  if (words.includes(` ${name} `)) return PLACE_FITS.word;
+  if (name.length > 2 && words.includes(` ${name} `)) return PLACE_FITS.word;
   if (codes.includes(name)) return PLACE_FITS.code;
   if (names.some((each) => each.startsWith(name))) return PLACE_FITS.start;
   if (name.split(" ").every((word) => words.includes(` ${word}`))) return PLACE_FITS.wordStart;

@@ -159,3 +159,21 @@ def test_belgium_can_be_tapped_on_a_phone(phone):
 def test_a_page_without_past_weeks_says_so(phone):
     phone.goto("en/place/fr/?week=2024-12-22")
     expect(phone.get_by_text("not the week that you chose")).to_be_visible()
+
+
+def test_a_countrys_parts_stand_in_for_it_only_where_it_does_not_report(phone):
+    opened(phone, "en/influenza/countries/")
+    expect(phone.locator("tr[data-code=GB-ENG] th a")).to_have_text("England")
+    expect(phone.locator(".map [data-code=GB-ENG] path")).to_have_count(2)
+    expect(phone.locator("[data-code=DE-BY]")).to_have_count(0)
+    phone.goto("en/?disease=influenza")
+    england = phone.locator(".atlas.ready .whole a[href$='place/gb-eng/index.html']").first
+    expect(england).to_be_visible()
+    phone.locator("button[data-disease=covid-19]").tap()
+    expect(england).to_be_hidden()
+
+
+def test_a_states_areas_are_on_a_map_that_leads_to_their_pages(phone):
+    opened(phone, "en/influenza/region/us-tx/").get_by_label("A week earlier").tap()
+    houston = phone.locator(".map [data-code=US-HSA408]").first
+    expect(houston).to_have_attribute("href", re.compile(r"/place/us-hsa408/index.html\?week="))

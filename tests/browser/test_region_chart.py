@@ -337,3 +337,10 @@ def test_the_joint_curve_ends_at_the_headlines_r(example_site, site_json):
     headlines = read_csv(example_site / "data/headlines.csv").set_index(["disease", "region"])
     joint, row = site_json("data/influenza/de.joint.json"), headlines.loc["influenza", "DE"]
     assert joint["r"][-1] == pytest.approx(row.r, abs=0.001)
+
+
+def test_every_picture_of_a_region_is_linked_in_both_formats(example_site):
+    page = (example_site / "en/germany/index.html").read_text("utf-8")
+    pictures = list((example_site / "plots/covid-19/de").glob("*.en.*"))
+    assert {each.suffix for each in pictures} == {".png", ".svg"}
+    assert [each.name for each in pictures if f'/{each.name}" download' not in page] == []

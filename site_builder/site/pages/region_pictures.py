@@ -7,11 +7,11 @@ from site_builder.config.features import FEATURES, Episode
 from site_builder.config.language import Language
 from site_builder.model.results import Forecast
 from site_builder.model.series import SignalKind
-from site_builder.site.pages.addresses import plot_file, views_of
+from site_builder.site.pages.addresses import is_local, plot_file, views_of
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.site import Frame
 from site_builder.site.pictures.forecast import forecast_pictures
-from site_builder.site.pictures.marks import Picture
+from site_builder.site.pictures.marks import FEWER_PIXELS_PER_UNIT, PIXELS_PER_UNIT, Picture
 from site_builder.site.pictures.region import region_pictures
 
 
@@ -50,12 +50,11 @@ def _pictures(
         language: f"{language.pick(summary.place.names)} · {language.pick(disease)}"
         for language in frame.languages
     }
+    scale = FEWER_PIXELS_PER_UNIT if is_local(summary.place) else PIXELS_PER_UNIT
     for signal in summary.signals:
         for view, name in views_of(summary, signal).items():
-            yield (
-                name,
-                region_pictures(signal.timeline, summary.interventions, view, captions, simulated),
-            )
+            drawn = signal.timeline, summary.interventions, view
+            yield name, region_pictures(*drawn, captions, simulated, scale)
     for episode in episodes_of(summary):
         titles = {one: f"{own} · {one.pick(episode.title)}" for one, own in captions.items()}
         timeline, marked = summary.primary.timeline, summary.interventions

@@ -23,7 +23,8 @@ LINE_WIDTH, LINE_HEIGHT = 400, 320
 SMALL_LINE_WIDTH, SMALL_LINE_HEIGHT = 300, 220
 # The blank edge of a picture that stands alone.
 MARGIN = 10
-PIXELS_PER_UNIT = 2
+# The smaller is still legible, and saves a third of a PNG's bytes.
+PIXELS_PER_UNIT, FEWER_PIXELS_PER_UNIT = 2, 1.5
 
 
 @dataclass(frozen=True)

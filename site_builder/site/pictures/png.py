@@ -3,6 +3,7 @@
 Painting in full colour and reducing it afterwards takes several times as long.
 """
 
+import copy
 import functools
 import math
 import struct
@@ -18,7 +19,6 @@ from site_builder.model.series import Flags, Floats, Integers
 from site_builder.site.pictures import fonts, theme
 from site_builder.site.pictures.marks import (
     MARGIN,
-    PIXELS_PER_UNIT,
     Align,
     Box,
     Label,
@@ -35,7 +35,7 @@ _BITS, _INDEXED_COLOUR = 4, 3
 # The next level saves 3% more, in half as much time again.
 _EFFORT = 5
 # Each pixel is the number of its colour in the palette.
-Canvas = NDArray[np.uint8]
+Pixels = NDArray[np.uint8]
 _PALETTE = np.array([ImageColor.getrgb(colour) for colour in theme.PNG_COLOURS], dtype=np.uint8)
 
 
@@ -49,77 +49,99 @@ class Ink(NamedTuple):
     whole: Integers
 
 
-def blank(size: tuple[int, int]) -> Canvas:
-    width, height = ((side + 2 * MARGIN) * PIXELS_PER_UNIT for side in size)
-    return np.full((height, width), theme.PNG_COLOURS.index(theme.SURFACE), dtype=np.uint8)
+class Canvas:
+    """`scale` is the pixels to a unit."""
 
+    def __init__(self, size: tuple[int, int], scale: float) -> None:
+        width, height = (2 * round((side + 2 * MARGIN) * scale / 2) for side in size)
+        self.scale = scale
+        self.pixels = np.full((height, width), theme.PNG_COLOURS.index(theme.SURFACE), np.uint8)
 
-def painted(background: Canvas, marks: Iterable[Mark]) -> Canvas:
-    canvas = background.copy()
-    for mark in marks:
-        if isinstance(mark, Label):
-            _write(canvas, mark)
-        elif not len(mark.path.points):
-            continue
-        elif mark.crisp and not mark.dashes:
-            _fill_blocks(canvas, mark)
-        elif mark.width:
-            _stroke(canvas, mark)
-        elif mark.path.copies:
-            _fill_symbols(canvas, mark)
-        else:
-            _fill_area(canvas, mark)
-    return canvas
+    def painted(self, marks: Iterable[Mark]) -> "Canvas":
+        """A copy with the marks on it."""
+        canvas = copy.deepcopy(self)
+        for mark in marks:
+            if isinstance(mark, Label):
+                canvas._write(mark)
+            elif not len(mark.path.points):
+                continue
+            elif mark.crisp and not mark.dashes:
+                canvas._fill_blocks(mark)
+            elif mark.width:
+                canvas._stroke(mark)
+            elif mark.path.copies:
+                canvas._fill_symbols(mark)
+            else:
+                canvas._fill_area(mark)
+        return canvas
 
+    def encoded(self) -> bytes:
+        return palette_png(self.pixels, _PALETTE)
 
-def encoded(canvas: Canvas) -> bytes:
-    return palette_png(canvas, _PALETTE)
+    def _positions(self, units: Floats) -> Floats:
+        return (units + MARGIN) * self.scale
 
+    def _pixel(self, unit: float) -> int:
+        return round((unit + MARGIN) * self.scale)
 
-def _pixels(units: Floats) -> Floats:
-    return (units + MARGIN) * PIXELS_PER_UNIT
+    def _write(self, label: Label) -> None:
+        if label.text:
+            stride, size = self.pixels.shape[1], label.size * self.scale
+            letters = _letters(label.text, size, label.bold, label.align, stride)
+            self._stamp(letters, label.colour, self._pixel(label.y) * stride + self._pixel(label.x))
 
+    def _stamp(self, trace: Ink, colour: str, origin: int = 0) -> None:
+        half = trace.half + origin
+        self.pixels.put(
+            half, _blend(colour, 0.5).take(self.pixels.take(half, mode="clip")), mode="clip"
+        )
+        self.pixels.put(trace.whole + origin, _blend(colour, 1)[0], mode="clip")
 
-def _pixel(unit: float) -> int:
-    return round((unit + MARGIN) * PIXELS_PER_UNIT)
+    def _fill_blocks(self, shape: Shape) -> None:
+        """Rectangles, and level or upright lines."""
+        corners = self._positions(shape.path.points).reshape(len(shape.path.starts), -1, 2)
+        low, high = corners.min(axis=1), corners.max(axis=1)
+        thickness = max(round(shape.width * self.scale), 1) * (high - low < 1e-6)
+        low, high = (
+            np.floor(edge + 0.5).astype(int) for edge in (low - thickness / 2, high + thickness / 2)
+        )
+        blend = _blend(shape.colour, shape.opacity)
+        for (left, top), (right, bottom) in zip(low.tolist(), high.tolist(), strict=True):
+            block = self.pixels[top:bottom, left:right]
+            block[:] = blend[0] if shape.opacity == 1 else blend[block]
 
+    def _stroke(self, shape: Shape) -> None:
+        diameter = shape.width * self.scale
+        # So close together, discs leave no visible dents in the line's edge.
+        x, y, travelled = _along(shape.path, math.sqrt(diameter / 5) / self.scale)
+        kept = _within(shape.clip, x, y) if shape.clip else np.ones(len(x), dtype=bool)
+        if shape.dashes:
+            kept &= travelled % sum(shape.dashes) <= shape.dashes[0] - shape.width / 2
+        trace = _discs(
+            self._positions(x[kept]), self._positions(y[kept]), diameter, self.pixels.shape[1]
+        )
+        self._stamp(trace, shape.colour)
 
-def _write(canvas: Canvas, label: Label) -> None:
-    if label.text:
-        stride, size = canvas.shape[1], label.size * PIXELS_PER_UNIT
-        letters = _letters(label.text, size, label.bold, label.align, stride)
-        _stamp(canvas, letters, label.colour, _pixel(label.y) * stride + _pixel(label.x))
+    def _fill_symbols(self, shape: Shape) -> None:
+        """Copies of one small polygon."""
+        stride, points = self.pixels.shape[1], self._positions(shape.path.points)
+        copies = points.reshape(len(shape.path.starts), -1, 2)
+        origins = copies.min(axis=1)
+        first = _symbol(tuple((copies[0] - origins[0]).round(2).ravel().tolist()), stride)
+        places = origins.round().astype(int) @ (1, stride)
+        self._stamp(Ink(*(np.add.outer(places, part).ravel() for part in first)), shape.colour)
 
-
-def _stamp(canvas: Canvas, trace: Ink, colour: str, origin: int = 0) -> None:
-    half = trace.half + origin
-    canvas.put(half, _blend(colour, 0.5).take(canvas.take(half, mode="clip")), mode="clip")
-    canvas.put(trace.whole + origin, _blend(colour, 1)[0], mode="clip")
-
-
-def _fill_blocks(canvas: Canvas, shape: Shape) -> None:
-    """Rectangles, and level or upright lines."""
-    corners = _pixels(shape.path.points).reshape(len(shape.path.starts), -1, 2)
-    low, high = corners.min(axis=1), corners.max(axis=1)
-    thickness = max(round(shape.width * PIXELS_PER_UNIT), 1) * (high - low < 1e-6)
-    low, high = (
-        np.floor(edge + 0.5).astype(int) for edge in (low - thickness / 2, high + thickness / 2)
-    )
-    blend = _blend(shape.colour, shape.opacity)
-    for (left, top), (right, bottom) in zip(low.tolist(), high.tolist(), strict=True):
-        block = canvas[top:bottom, left:right]
-        block[:] = blend[0] if shape.opacity == 1 else blend[block]
-
-
-def _stroke(canvas: Canvas, shape: Shape) -> None:
-    diameter = shape.width * PIXELS_PER_UNIT
-    # So close together, discs leave no visible dents in the line's edge.
-    x, y, travelled = _along(shape.path, math.sqrt(diameter / 5) / PIXELS_PER_UNIT)
-    kept = _within(shape.clip, x, y) if shape.clip else np.ones(len(x), dtype=bool)
-    if shape.dashes:
-        kept &= travelled % sum(shape.dashes) <= shape.dashes[0] - shape.width / 2
-    trace = _discs(_pixels(x[kept]), _pixels(y[kept]), diameter, canvas.shape[1])
-    _stamp(canvas, trace, shape.colour)
+    def _fill_area(self, shape: Shape) -> None:
+        """Polygons that each column of pixels crosses once: bands, and rows of touching bars."""
+        columns, tops, bottoms = _columns(map(self._positions, shape.path.pieces()))
+        if shape.clip:
+            limits = self._pixel(shape.clip.top), self._pixel(shape.clip.bottom)
+            tops, bottoms = tops.clip(*limits), bottoms.clip(*limits)
+        heights = bottoms - tops
+        firsts = (tops - heights.cumsum() + heights) * self.pixels.shape[1] + columns
+        pixels = firsts.repeat(heights) + np.arange(heights.sum()) * self.pixels.shape[1]
+        under = self.pixels.take(pixels, mode="clip")
+        self.pixels.put(pixels, _blend(shape.colour, shape.opacity).take(under), mode="clip")
 
 
 def _along(path: Polylines, spacing: float) -> tuple[Floats, Floats, Floats]:
@@ -137,33 +159,10 @@ def _within(box: Box, x: Floats, y: Floats) -> Flags:
     return (box.left <= x) & (x <= box.right) & (box.top <= y) & (y <= box.bottom)
 
 
-def _fill_symbols(canvas: Canvas, shape: Shape) -> None:
-    """Copies of one small polygon."""
-    stride, points = canvas.shape[1], _pixels(shape.path.points)
-    copies = points.reshape(len(shape.path.starts), -1, 2)
-    origins = copies.min(axis=1)
-    first = _symbol(tuple((copies[0] - origins[0]).round(2).ravel().tolist()), stride)
-    places = origins.round().astype(int) @ (1, stride)
-    _stamp(canvas, Ink(*(np.add.outer(places, part).ravel() for part in first)), shape.colour)
-
-
-def _fill_area(canvas: Canvas, shape: Shape) -> None:
-    """Polygons that each column of pixels crosses once: bands, and rows of touching bars."""
-    columns, tops, bottoms = _columns(shape.path)
-    if shape.clip:
-        limits = _pixel(shape.clip.top), _pixel(shape.clip.bottom)
-        tops, bottoms = tops.clip(*limits), bottoms.clip(*limits)
-    heights = bottoms - tops
-    firsts = (tops - heights.cumsum() + heights) * canvas.shape[1] + columns
-    pixels = firsts.repeat(heights) + np.arange(heights.sum()) * canvas.shape[1]
-    under = canvas.take(pixels, mode="clip")
-    canvas.put(pixels, _blend(shape.colour, shape.opacity).take(under), mode="clip")
-
-
-def _columns(path: Polylines) -> tuple[Integers, Integers, Integers]:
+def _columns(pieces: Iterable[Floats]) -> tuple[Integers, Integers, Integers]:
     """Each piece runs to the right along one edge, and back along the other."""
     found = []
-    for piece in map(_pixels, path.pieces()):
+    for piece in pieces:
         turn = piece[:, 0].argmax() + 1
         turn += (piece[turn:, 0] == piece[turn - 1, 0]).sum() - 1
         middles = np.arange(round(piece[0, 0]), round(piece[turn, 0])) + 0.5
@@ -174,7 +173,7 @@ def _columns(path: Polylines) -> tuple[Integers, Integers, Integers]:
 
 
 @functools.cache
-def _blend(colour: str, opacity: float) -> Canvas:
+def _blend(colour: str, opacity: float) -> Pixels:
     """For each colour underneath, the palette's nearest to their mixture."""
     mixtures = opacity * np.array(ImageColor.getrgb(colour)) + (1 - opacity) * _PALETTE
     errors = mixtures[:, None] - _PALETTE
@@ -229,7 +228,7 @@ def _pen(radius: float, stride: int) -> Integers:
     return np.array([np.resize(one, max(map(len, found))) for one in found])
 
 
-def palette_png(pixels: NDArray[np.uint8], palette: NDArray[np.uint8]) -> bytes:
+def palette_png(pixels: Pixels, palette: NDArray[np.uint8]) -> bytes:
     """`pixels` count along the palette's rows of red, green and blue. Their width is even.
 
     Pillow needs four times as long, for a file that is a tenth larger.
@@ -241,7 +240,7 @@ def palette_png(pixels: NDArray[np.uint8], palette: NDArray[np.uint8]) -> bytes:
     return _SIGNATURE + b"".join(_chunk(*each) for each in chunks.items())
 
 
-def _packed(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+def _packed(pixels: Pixels) -> NDArray[np.uint8]:
     """Two pixels a byte. Each row begins with 0 for no filter, so that repeated letters pack."""
     pairs = pixels.view("<u2")
     rows = np.zeros((len(pairs), 1 + pairs.shape[1]), dtype=np.uint8)

@@ -25,6 +25,7 @@ from site_builder.site.pictures.markers import (
     period,
 )
 from site_builder.site.pictures.marks import (
+    PIXELS_PER_UNIT,
     REGION_HEIGHT,
     REGION_WIDTH,
     Box,
@@ -48,9 +49,11 @@ def region_pictures(
     view: View,
     captions: Mapping[Language, str],
     simulated: bool,
+    scale: float = PIXELS_PER_UNIT,
 ) -> dict[Language, Picture]:
     shown = between(timeline, *period(timeline, view))
-    return render.pictures(RegionPlot(shown, interventions, view, captions, simulated).layers())
+    plot = RegionPlot(shown, interventions, view, captions, simulated)
+    return render.pictures(plot.layers(), scale)
 
 
 class RegionPlot:
@@ -100,7 +103,7 @@ class RegionPlot:
     def _marker_key(self, language: Language) -> list[Mark]:
         top = self.legend_top + legend_height(self.legends[language], REGION_WIDTH)
         return [
-            Label(row, 0, top + number * _KEY_ROW, colour=theme.MARKER, size=_KEY_SIZE)
+            Label(row, 0, top + number * _KEY_ROW, size=_KEY_SIZE)
             for number, row in enumerate(self._key_rows(language), start=1)
         ]
 

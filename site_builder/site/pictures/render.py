@@ -3,12 +3,14 @@
 import functools
 import re
 from html import escape
+from string import ascii_lowercase
 
 import numpy as np
 
 from site_builder.config.language import Language
 from site_builder.site.pictures import png
 from site_builder.site.pictures.marks import (
+    PIXELS_PER_UNIT,
     Box,
     Drawing,
     Label,
@@ -28,13 +30,13 @@ _COLOUR = re.compile(r"(fill|stroke):(#[0-9a-f]{6})")
 _COMMANDS = np.array(["h%d", "v%d", "l%d %d", " %d %d", "m%d %d"], dtype=object)
 
 
-def pictures(layers: Layers) -> dict[Language, Picture]:
+def pictures(layers: Layers, scale: float = PIXELS_PER_UNIT) -> dict[Language, Picture]:
     """Both formats for each language. What they share is painted once."""
-    background = png.painted(png.blank(layers.size), layers.shared)
+    background = png.Canvas(layers.size, scale).painted(layers.shared)
     return {
         language: Picture(
             svg_document(layers.drawing(language)).encode(),
-            png.encoded(png.painted(background, own)),
+            background.painted(own).encoded(),
         )
         for language, own in layers.own.items()
     }
@@ -44,19 +46,27 @@ def svg_document(drawing: Drawing) -> str:
     classes: dict[str, str] = {}
     body = []
     for style, before, after in filter(None, map(_element, drawing.marks)):
-        body += [before, classes.setdefault(style, f"s{len(classes)}"), after]
+        body += [before, classes.setdefault(style, _class_name(len(classes))), after]
     width, height = drawing.size
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width * _SCALE} {height * _SCALE}" lang="{escape(drawing.language.code)}" '
-        f'font-family="{FONT_STACK}" stroke-linejoin="round">'
+        f'font-family="{FONT_STACK}" fill="none" stroke-linejoin="round">'
         f"<style>{_style_sheet(classes)}</style>{''.join(body)}</svg>"
     )
 
 
+def _class_name(number: int) -> str:
+    rounds, letter = divmod(number, len(ascii_lowercase))
+    return f"{ascii_lowercase[letter]}{rounds or ''}"
+
+
 def _style_sheet(classes: dict[str, str]) -> str:
     light = "".join(f".{name}{{{style}}}" for style, name in classes.items())
-    dark = "".join(f".{name}{{{_darkened(style)}}}" for style, name in classes.items())
+    alike: dict[str, list[str]] = {}
+    for style, name in classes.items():
+        alike.setdefault(_darkened(style), []).append(f".{name}")
+    dark = "".join(f"{','.join(names)}{{{style}}}" for style, names in alike.items())
     return f"{light}@media screen and (prefers-color-scheme:dark){{{dark}}}"
 
 
@@ -88,7 +98,7 @@ def _shape_style(shape: Shape) -> str:
     opacity = f";opacity:{shape.opacity:.3g}" if shape.opacity < 1 else ""
     if not shape.width:
         return f"fill:{shape.colour}{opacity}"
-    stroke = f"fill:none;stroke:{shape.colour};stroke-width:{shape.width * _SCALE:.3g}{opacity}"
+    stroke = f"stroke:{shape.colour};stroke-width:{shape.width * _SCALE:.3g}{opacity}"
     if shape.dashes:
         return f"{stroke};stroke-dasharray:{','.join(f'{n * _SCALE:.3g}' for n in shape.dashes)}"
     return stroke if shape.crisp else f"{stroke};stroke-linecap:round"

@@ -1,6 +1,7 @@
 """Makes any text safe to draw, measures it, and fits it into a width."""
 
 import functools
+import re
 import unicodedata
 
 from site_builder.site.pictures import fonts
@@ -26,9 +27,9 @@ def shortened(text: str, room: float, size: float = 12, bold: bool = False) -> s
 def wrapped(
     text: str, room: float, size: float = 12, bold: bool = False, most: int = 2
 ) -> tuple[str, ...]:
-    """At most `most` lines."""
+    """At most `most` lines. The number of a key's entry stays with its first word."""
     lines = [""]
-    for word in _plain(text).split(" "):
+    for word in re.split(r"(?<!\d:) ", _plain(text)):
         longer = f"{lines[-1]} {word}".lstrip()
         if lines[-1] and len(lines) < most and width(longer, size, bold) > room:
             lines.append(word)

@@ -34,7 +34,7 @@ def pieces(picture, *declarations):
     root = ElementTree.fromstring(picture.svg)
     scale = float(root.get("viewBox").split()[2]) / float(root.get("width"))
     light = root.find(f"{SVG}style").text.partition("@media")[0]
-    rules = {name: rule.split(";") for name, rule in re.findall(r"\.(s\d+)\{(.*?)\}", light)}
+    rules = {name: rule.split(";") for name, rule in re.findall(r"\.(\w+)\{(.*?)\}", light)}
     paths = root.iter(f"{SVG}path")
     chosen = [path for path in paths if set(declarations) <= set(rules[path.get("class")])]
     return [np.array(line) / scale for path in chosen for line in _polylines(path.get("d"))]
