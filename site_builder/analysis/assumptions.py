@@ -71,7 +71,7 @@ class Step(Flag):
 
 @dataclass(frozen=True)
 class Request:
-    """The fields from `method` to `reference_date` are flags. None stands for the method's own default."""
+    """`method` to `reference_date` are flags. None stands for the method's own default."""
 
     steps: Step = Step.ESTIMATE | Step.FORECAST | Step.SUMMARISE
     method: str = DEFAULT_METHOD
