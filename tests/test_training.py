@@ -90,7 +90,7 @@ def test_a_missing_input_is_named_with_its_address(tmp_path, capsys):
     assert "lacks target-hospital-admissions.csv, which comes from https" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("model", ["learned"])
+@pytest.mark.parametrize("model", ["learned", "mix"])
 def test_the_shipped_fits_name_the_files_behind_them(model, reference_data):
     records = [stored_fit(model, season)["fitted_to"] for season in (None, *FITTED_SEASONS)]
     files = InputFiles(reference_data, LAST_FITTED_DAY)

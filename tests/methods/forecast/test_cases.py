@@ -1,7 +1,7 @@
 import subprocess
 import sys
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -183,10 +183,11 @@ def test_no_quantile_exceeds_the_population_or_a_shares_whole(fields, bound, mod
 
 
 def test_after_two_years_the_record_bounds_the_tail_but_not_steady_growth():
-    erratic = [900, 300, 1000, 200, 800, 400, 1000] * 16
-    short, long = (forecast(weekly(own), "mix").quantiles for own in (erratic[-70:], erratic))
+    erratic = weekly([900, 300, 1000, 200, 800, 400, 1000] * 16)
+    recent = erratic.since(erratic.start + timedelta(weeks=42))
+    short, long = (forecast(one, "mix").quantiles for one in (recent, erratic))
     assert long.max() <= 3 * max(1020, long[:, MEDIAN].max()) < short.max()
-    assert long[:, MEDIAN] == pytest.approx(short[:, MEDIAN], rel=0.05)
+    assert np.array_equal(long[:, : MEDIAN + 1], short[:, : MEDIAN + 1])
     outbreak = forecast(weekly([100] * 110 + [*100 * 2 ** np.arange(1, 9)]), "mix").quantiles
     assert outbreak[3, MEDIAN] == pytest.approx(100 * 2**12, rel=0.1)
 
