@@ -73,7 +73,7 @@ def _build(command: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="SOURCE",
-        help="accept this source's file although it lost regions or history",
+        help="take this source's file at once, although it was refused",
     )
     origin = command.add_mutually_exclusive_group().add_argument
     origin("--offline", action="store_true", help="use only what --data holds")

@@ -50,6 +50,8 @@ def held_back_note(series: Series, name: str = "") -> str:
     named = [f"{each.day} ({_why(each)})" for each in series.held_back[-_NAMED:]]
     earlier = len(series.held_back) - len(named)
     listed = ", ".join(named) + (f", and {earlier} earlier" if earlier else "")
+    if any(each.factor for each in series.held_back):
+        listed += f"; a leap counts once {CONFIRMING_REPORTS - 1} more reports bear it out"
     return f"{name or series.region}: held back as implausible: {listed}" if named else ""
 
 

@@ -80,7 +80,8 @@ def test_the_value_is_gone_with_its_reason_and_a_second_pass_changes_nothing():
     [series] = hold_back([weekly([*USUAL, 320_000])])
     assert series.last_report == START + timedelta(41)
     assert held_back_note(series) == (
-        "A: held back as implausible: 2025-02-23 (about 1,000 times the reports before it)"
+        "A: held back as implausible: 2025-02-23 (about 1,000 times the reports before it); "
+        "a leap counts once 2 more reports bear it out"
     )
     assert hold_back([series]) == [series]
     assert series.until(series.last_report).held_back == ()
