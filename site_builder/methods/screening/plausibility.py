@@ -14,9 +14,9 @@ import numpy as np
 
 from site_builder.model.series import DAY, WEEK, Floats, HeldBack, Integers, Revisions, Series
 
-# A leap is so many times the highest report of the two weeks before, and well beyond that of
+# A leap is so many times the highest report of the three weeks before, and well beyond that of
 # eight weeks, so that the return from a holiday or an outage is none.
-LEAP, _RECENT_DAYS = 25, 2 * WEEK
+LEAP, _RECENT_DAYS = 25, 3 * WEEK
 _BEYOND, _EARLIER_DAYS = 3, 8 * WEEK
 # Small numbers leap by chance. A count is compared with at least this, and a rate with at least
 # this share of its highest value so far.
@@ -24,6 +24,8 @@ _FEW_CASES, _SHARE_OF_RECORD = 30, 0.01
 # A first wave can come all at once: Turkey went from 6 cases to 941 in a week of March 2020, and
 # the Marshall Islands from 4 to 758 with Omicron. Until a count has reached a wave, a leap is more.
 _WAVE, _FIRST_LEAP = 200, 300
+# A rate is in its first wave while it has left zero in fewer reports than this.
+_FIRST_REPORTS = 5
 # So many reports in a row on the new level bear it out.
 CONFIRMING_REPORTS = 3
 # A leap that the series falls back from is a backlog, unless it is so many times all its other
@@ -107,8 +109,7 @@ def _unconfirmed(
         earlier = _highest_before(days, values, first, _EARLIER_DAYS)
         if values[first] <= max(room[first - 1] * usual, _BEYOND * earlier):
             continue
-        is_first_wave = not series.signal.is_rate and values[:first].max() < _WAVE
-        if is_first_wave and values[first] <= _FIRST_LEAP * usual:
+        if _is_first_wave(series, days[first]) and values[first] <= _FIRST_LEAP * usual:
             continue
         stays = values[first : first + CONFIRMING_REPORTS] > _WITH_THE_OTHERS * usual
         if (length := int(stays.cumprod().sum())) == CONFIRMING_REPORTS:
@@ -118,6 +119,13 @@ def _unconfirmed(
         is_record = values[first] > _BEYOND_RECORD * np.delete(values, run).max()
         if later_reports < CONFIRMING_REPORTS - 1 or (lasting and is_record):
             yield from zip(days[run].tolist(), (values[run] / usual).tolist(), strict=True)
+
+
+def _is_first_wave(series: Series, day: int) -> bool:
+    before = series.counts[:day]
+    if series.signal.is_rate:
+        return bool((before > 0).sum() < _FIRST_REPORTS and (before == 0).any())
+    return bool(np.nanmax(before) < _WAVE)
 
 
 def _highest_before(days: Integers, values: Floats, report: int, span: int) -> float:

@@ -34,6 +34,7 @@ def held(*every):
         ([300_000, 300], {6: "rise"}),
         ([300_000, 300, 310, 320], {6: "rise"}),
         ([3, 2, 300], {}),
+        ([80, 100, 4000], {}),
         ([0, 0, 0, 0, 0, 0, 30_000], {}),
         ([1], {}),
     ],
@@ -51,6 +52,7 @@ def test_a_backlog_below_the_record_is_left_to_the_later_screening():
 def test_a_first_wave_may_come_at_once_but_not_thousandfold():
     assert held(weekly([3, 8, 5, 900])) == {}
     assert held(weekly([3, 8, 5, 5000])) == {3: "rise"}
+    assert held(weekly([0, 0, 0.002, 0.009, 0.5], signal=SHARE)) == {}
 
 
 @pytest.mark.parametrize(
