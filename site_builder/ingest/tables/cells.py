@@ -42,6 +42,8 @@ class CellColumn:
     @classmethod
     def joined(cls, columns: Sequence["CellColumn"]) -> "CellColumn":
         """The columns one below the other."""
+        if len(columns) == 1:
+            return columns[0]
         merged = cls.of(value for column in columns for value in column.values)
         starts = np.cumsum([0, *(len(column.values) for column in columns)])
         codes = [merged.codes[at:][part.codes] for at, part in zip(starts, columns, strict=False)]
@@ -150,7 +152,7 @@ def _fitting(
     for number, row in rows:
         if not any(row):
             continue
-        short, surplus = "", [cell for cell in row[width:] if cell.strip()]
+        short, surplus = "", len(row) > width and [cell for cell in row[width:] if cell.strip()]
         if surplus and not is_remark(row[0]):
             faults[number] = (
                 f"{name}, row {number}: {quoted(surplus[0])} stands beyond the header's {width} "

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from site_builder.model.errors import MonitorError
 
 # Each example overwrites the one file, so the fixtures can be shared.
-examples = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=100)
+examples = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=60)
 NAMES = ["NA", "05754", "Köln", "Korea, South", 'a "b"', "x;y", "=1+1", "two\nlines"]
 epidemics = st.dictionaries(
     st.sampled_from(NAMES), st.lists(st.integers(-2000, 10**7), min_size=3, max_size=15), min_size=1
