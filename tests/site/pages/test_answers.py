@@ -91,7 +91,7 @@ def site_of(places, sources, series, today):
     config = load_config()
     assumed = {key: Assumptions(each.as_disease(key)) for key, each in config.diseases.items()}
     summaries = analyse(dataset, assumed, today).summaries
-    analysis = Analysis(summaries, _by_place(summaries), {}, None, None, None, None)
+    analysis = Analysis(summaries, _by_place(summaries), {}, None, None, None, None, notes=())
     return Site(config, dataset, analysis, datetime(2025, 2, 3, tzinfo=UTC))
 
 
