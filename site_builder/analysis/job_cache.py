@@ -18,13 +18,14 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from importlib import metadata
 from itertools import accumulate
 from pathlib import Path
 
 from site_builder.config import PACKAGE, STATIC, TEMPLATES
 
-PLAIN = frozenset({str, int, float, bool, bytes, tuple, list, dict, type(None)})
+PLAIN = frozenset({str, int, float, bool, bytes, tuple, list, dict, date, type(None)})
 
 
 def fingerprint_of(*values: object) -> str:
@@ -45,6 +46,15 @@ class Fingerprinted:
         assert dataclasses.is_dataclass(self)
         return fingerprint_of(*(getattr(self, each.name) for each in dataclasses.fields(self)))
 
+    def __getstate__(self) -> dict[str, object]:
+        """A copy, since another thread pickles it while this one may cache a property."""
+        return dict(vars(self))
+
+
+@functools.cache
+def _field_names(kind: type) -> list[str]:
+    return [each.name for each in dataclasses.fields(kind)]
+
 
 class _ByValue(pickle.Pickler):
     def persistent_id(self, value: object) -> object:
@@ -58,7 +68,7 @@ class _ByValue(pickle.Pickler):
             return kind, own
         if dataclasses.is_dataclass(value):
             # Its __dict__ also holds whichever cached properties were asked for so far.
-            return kind, [getattr(value, field.name) for field in dataclasses.fields(value)]
+            return kind, [getattr(value, name) for name in _field_names(kind)]
         return None
 
 

@@ -111,7 +111,7 @@ class DiseaseSummary(Fingerprinted):
             return found
         return filled_up(found, history_of(self.primary, first, weeks))
 
-    @property
+    @cached_property
     def level(self) -> Level | None:
         return self.level_signal.level
 
@@ -130,7 +130,7 @@ class DiseaseSummary(Fingerprinted):
         cases = [each for each in self.signals if each.signal.kind == "cases"]
         return sorted(cases, key=lambda each: each.order) or [self.primary]
 
-    @property
+    @cached_property
     def level_signal(self) -> SignalSummary:
         """The signal that gives the level and the season."""
         return level_giver(self.signals)

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from site_builder.model.series import DAY, WEEK, Dates, Floats, Series
+from site_builder.model.series import WEEK, Dates, Floats, Series
 
 
 class Level(StrEnum):
@@ -101,8 +101,9 @@ class Activity:
 
     def level_on(self, day: date) -> Level | None:
         """Of the last week that was believed, if it ends within two weeks before `day`."""
-        weeks = self.graded.until(day).since(day - 2 * WEEK * DAY).counts
-        known = weeks[~np.isnan(weeks)]
-        if not (isinstance(self.scale, LevelScale) and known.size):
+        if not isinstance(self.scale, LevelScale):
             return None
-        return self.scale.level_of(known[-1])
+        stop = max((day - self.graded.start).days + 1, 0)
+        weeks = self.graded.counts[max(stop - 2 * WEEK - 1, 0) : stop]
+        known = weeks[~np.isnan(weeks)]
+        return self.scale.level_of(float(known[-1])) if known.size else None

@@ -15,8 +15,7 @@ from site_builder.analysis.words import PROFILE_NAMES, credit_line, quantity
 from site_builder.config.features import FEATURES
 from site_builder.config.language import Language
 from site_builder.methods.forecast.scores import PastForecasts
-from site_builder.methods.levels import weekly_values
-from site_builder.methods.levels import CUTS
+from site_builder.methods.levels import CUTS, weekly_values
 from site_builder.methods.rt.delay import reached_share
 from site_builder.methods.rt.registry import SINGLE_REGION_METHODS
 from site_builder.methods.rt.run import RSeries

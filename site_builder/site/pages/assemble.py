@@ -37,24 +37,20 @@ def site_files(
     site: Site, pool: JobPool, on_progress: Callable[[int, int], None]
 ) -> Iterator[tuple[str, Content]]:
     """The workers make the places' files while this process makes those about the whole site."""
-    frame, grouping, rows = (
-        site.frame,
-        GroupJobs(site, pool),
-        place_rows(site.places, site.addresses),
-    )
+    frame, grouping = site.frame, GroupJobs(site, pool)
     charts = {language.code: charts_of(site, language) for language in site.frame.languages}
-    jobs = [*grouping.submit_files(), *downloads.submit_parquet(site, pool), *_charts(charts, pool)]
+    jobs = [*grouping.submit_files(), *_charts(charts, pool)]
     jobs.append(submit_towns(site, pool))
+    jobs += _methods(site, pool)
+    rows = place_rows(site.places, site.addresses)
+    places = list(place_pages(site, rows))
+    jobs += [pool.submit_files(place_files, frame, *each) for each in places]
     groups, situation = grouping.result(), situation_of(site, rows)
-    places, lists = (
-        list(place_pages(site, rows)),
-        list(overview_pages(site, groups, rows, situation)),
-    )
+    lists = list(overview_pages(site, groups, rows, situation))
     drawn = (each for each in site.summaries() if addresses.has_region_pages(each.place))
     regions = {each: region_page(site, each, groups, charts) for each in drawn}
     jobs += [pool.submit_files(page_files, frame, page) for page in lists]
-    jobs += [pool.submit_files(place_files, frame, *each) for each in places]
-    jobs += [*_methods(site, pool), *_regions(site, regions, pool)]
+    jobs += _regions(site, regions, pool)
     general = list(article_pages(site, list(situation.tallies)))
     if site.addresses.has_front:
         general.append(front_page(site, groups, rows, grouping.world_maps()))
@@ -65,9 +61,11 @@ def site_files(
         partial(_static_files, site.config.logo),
         *(job.result for job in jobs),
     ]
+    parquet = downloads.ParquetFiles()
     for done, part in enumerate(parts, start=1):
-        yield from part().items()
+        yield from parquet.taken_from(part())
         on_progress(done, len(parts))
+    yield from parquet.files()
 
 
 def _regions(site: Site, pages: Mapping[DiseaseSummary, Page], pool: JobPool) -> Iterator[FileJob]:

@@ -10,7 +10,7 @@ import pyarrow.parquet
 
 from site_builder.analysis.estimates import EstimatedSeries, days_covered
 from site_builder.analysis.headline import Headline
-from site_builder.analysis.jobs import JobPool
+from site_builder.analysis.job_cache import Content
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary, ForecastWithData
 from site_builder.config.language import SOURCE_LANGUAGE, Language
@@ -26,7 +26,6 @@ from site_builder.site.pages.chart_data import chart_files, joint_json
 from site_builder.site.pages.columns import FORECASTS, GROUPS, HEADLINES, SIGNALS, DataColumn
 from site_builder.site.pages.encoding import (
     SIMULATED_NOTE,
-    FileJob,
     Files,
     days_from,
     json_bytes,
@@ -70,12 +69,17 @@ def region_files(
 
 
 def table_files(summary: DiseaseSummary, simulated: bool) -> Files:
-    files = {}
+    """Its CSV files, each with its rows for a Parquet file, which `ParquetFiles` takes out."""
+    files, place = {}, summary.place
     for path, signals in tables_of(summary).items():
-        table = _table_of(signals, whole=False)
-        files[path] = site_csv(
-            {name: table[name].combine_chunks() for name in table.column_names}, simulated
-        )
+        series = [(one, each.terms) for each in signals for one in each.estimates]
+        table = pa.concat_tables([_series_table(one, place, terms) for one, terms in series])
+        days = table["date"].to_numpy()
+        first = _first_held(place, max(one.series.end for one, _ in series))
+        held = table if not len(days) or days.min() >= first else table.filter(days >= first)
+        by_name = {name: held[name].combine_chunks() for name in held.column_names}
+        files[path] = site_csv(by_name, simulated)
+        files[f"{_parquet_of(summary, path)}#{path}"] = _packed(table, summary, simulated)
     if forecasts_of(summary):
         files[addresses.forecasts_file(summary)] = _forecasts([summary], simulated)
     return files
@@ -93,29 +97,16 @@ def tables_of(summary: DiseaseSummary) -> dict[str, list[SignalSummary]]:
     return found
 
 
-def _table_of(signals: Sequence[SignalSummary], whole: bool) -> pa.Table:
-    tables = [
-        _series_table(one, each.place, each.terms, whole)
-        for each in signals
-        for one in each.estimates
-    ]
-    return pa.concat_tables(tables)
-
-
-def _series_table(one: EstimatedSeries, place: Place, terms: str, whole: bool) -> pa.Table:
+def _series_table(one: EstimatedSeries, place: Place, terms: str) -> pa.Table:
     """A row for each day with a count or an estimate, as far as the limits above allow."""
     series, curve = one.series, one.r_series
     first = min(series.start, curve.start)
     days = (series.end - first).days + 1
     age = np.arange(days)[::-1]
-    cases, r = (
-        placed(series.counts, series.start, first, days),
-        placed(curve.r, curve.start, first, days),
-    )
+    cases = placed(series.counts, series.start, first, days)
+    r = placed(curve.r, curve.start, first, days)
     in_full = DAYS_IN_FULL.get(place.kind, USUAL_DAYS_IN_FULL)
     is_kept = ~np.isnan(cases) | np.isfinite(r) & ((age < in_full) | (age % series.cadence == 0))
-    if not whole:
-        is_kept &= age <= (series.end - _first_held(place, series.end)).days
     kept = np.flatnonzero(is_kept)
     unreported = np.isnan(cases[kept])
 
@@ -187,49 +178,64 @@ def _ilmenau_csv(one: EstimatedSeries, simulated: bool) -> bytes:
 
 PLAIN, OTHERS = "data/all.parquet", "data/other-signals.parquet"
 # A row group of some dozen places compresses better than one for each.
-SIGNALS_PER_GROUP = 50
+TABLES_PER_GROUP = 50
 
 
-def submit_parquet(site: Site, pool: JobPool) -> Iterator[FileJob]:
-    for path, signals in parquet_contents(site).items():
-        yield pool.submit_files(_parquet_file, path, signals, site.simulated)
+def _parquet_of(summary: DiseaseSummary, table: str) -> str:
+    return PLAIN if table == addresses.data_file(summary, "csv") else OTHERS
 
 
-def parquet_contents(site: Site) -> dict[str, list[SignalSummary]]:
-    """The signals of each file that has any."""
-    found: dict[str, list[SignalSummary]] = {}
-    for summary in site.summaries():
-        plain = summary.plain_signals
-        for each in sorted(summary.signals, key=lambda each: each.order):
-            found.setdefault(PLAIN if each in plain else OTHERS, []).append(each)
-    return found
-
-
-def _parquet_file(path: str, signals: Sequence[SignalSummary], simulated: bool) -> Files:
-    content, schema = io.BytesIO(), _keyed_table(signals[0], simulated).schema
-    # A dictionary of numbers would make the file larger and slower to write.
-    texts = [field.name for field in schema if field.type == pa.string()]
-    with pyarrow.parquet.ParquetWriter(
-        content, schema, compression="zstd", use_dictionary=texts
-    ) as writer:
-        for at in range(0, len(signals), SIGNALS_PER_GROUP):
-            tables = [
-                _keyed_table(each, simulated) for each in signals[at : at + SIGNALS_PER_GROUP]
-            ]
-            writer.write_table(pa.concat_tables(tables))
-    return {path: content.getvalue()}
-
-
-def _keyed_table(signal: SignalSummary, simulated: bool) -> pa.Table:
-    table = _table_of([signal], whole=True)
-    for name, text in (("region", signal.place.code), ("disease", signal.newest.series.disease)):
+def _packed(table: pa.Table, summary: DiseaseSummary, simulated: bool) -> bytes:
+    for name, text in (("region", summary.place.code), ("disease", summary.disease)):
         table = table.add_column(0, name, _repeated(text, len(table)))
-    return (
-        table.append_column("note", pa.repeat(SIMULATED_NOTE, len(table))) if simulated else table
-    )
+    if simulated:
+        table = table.append_column("note", _repeated(SIMULATED_NOTE, len(table)))
+    content, options = io.BytesIO(), pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with pa.ipc.new_stream(content, table.schema, options=options) as stream:
+        stream.write_table(table)
+    return content.getvalue()
+
+
+class ParquetFiles:
+    """Joins the rows that the places' jobs hand in, so that no job needs all series at once."""
+
+    def __init__(self) -> None:
+        self._waiting: dict[str, list[pa.Table]] = {}
+        self._writers: dict[str, tuple[pyarrow.parquet.ParquetWriter, io.BytesIO]] = {}
+
+    def taken_from(self, files: Mapping[str, Content]) -> Iterator[tuple[str, Content]]:
+        """The files that are no such rows."""
+        for name, content in files.items():
+            if (path := name.partition("#")[0]) not in (PLAIN, OTHERS):
+                yield name, content
+                continue
+            self._waiting.setdefault(path, []).append(pa.ipc.open_stream(bytes(content)).read_all())
+            if len(self._waiting[path]) == TABLES_PER_GROUP:
+                self._write(path)
+
+    def files(self) -> Iterator[tuple[str, bytes]]:
+        for path in list(self._waiting):
+            self._write(path)
+        for path, (writer, content) in self._writers.items():
+            writer.close()
+            yield path, content.getvalue()
+
+    def _write(self, path: str) -> None:
+        table = pa.concat_tables(self._waiting.pop(path))
+        if path not in self._writers:
+            # A dictionary of numbers would make the file larger and slower to write.
+            texts = [field.name for field in table.schema if field.type == pa.string()]
+            content = io.BytesIO()
+            writer = pyarrow.parquet.ParquetWriter(
+                content, table.schema, compression="zstd", use_dictionary=texts
+            )
+            self._writers[path] = writer, content
+        self._writers[path][0].write_table(table)
 
 
 PACKAGE_FILE = "datapackage.json"
+# The many files of areas and of forecasts name their schema, where the others hold it.
+REGION_SCHEMA, FORECAST_SCHEMA = "data/region.schema.json", "data/forecasts.schema.json"
 LICENCE = {"name": "CC-BY-4.0", "path": "https://creativecommons.org/licenses/by/4.0/"}
 EXCEPTIONS = (
     "A resource with licences of its own has rows that keep their sources' terms, and its column "
@@ -279,19 +285,22 @@ def _resources(site: Site) -> Iterator[Resource]:
         (columns.FORECASTS, "Forecasts in the hubverse format", columns.FORECAST_COLUMNS),
     ):
         yield _resource(path, title, _schema(described, site), every)
-    ahead = _schema(columns.FORECAST_COLUMNS, site)
-    everything = _schema((columns.DISEASE, columns.REGION, *columns.REGION_COLUMNS), site)
-    for path, signals in parquet_contents(site).items():
-        own = (source for each in signals for source in each.sources.values())
-        yield _resource(path, "All regions and days", everything, own)
+    places, in_parquet = [], dict[str, list[SourceStatus]]()
     for summary in site.summaries():
+        name = _ENGLISH.pick(summary.place.names)
+        schema = by_day if addresses.has_region_pages(summary.place) else REGION_SCHEMA
         for path, signals in tables_of(summary).items():
-            own = (source for each in signals for source in each.sources.values())
-            yield _resource(path, _ENGLISH.pick(summary.place.names), by_day, own)
+            own = [source for each in signals for source in each.sources.values()]
+            in_parquet.setdefault(_parquet_of(summary, path), []).extend(own)
+            places.append(_resource(path, name, schema, own))
         if forecasts_of(summary):
-            own = (source for each in summary.signals for source in each.sources.values())
-            title = f"{_ENGLISH.pick(summary.place.names)}: forecasts"
-            yield _resource(addresses.forecasts_file(summary), title, ahead, own)
+            own = [source for each in summary.signals for source in each.sources.values()]
+            path = addresses.forecasts_file(summary)
+            places.append(_resource(path, f"{name}: forecasts", FORECAST_SCHEMA, own))
+    everything = _schema((columns.DISEASE, columns.REGION, *columns.REGION_COLUMNS), site)
+    for path, own in sorted(in_parquet.items()):
+        yield _resource(path, "All regions and days", everything, own)
+    yield from places
 
 
 def _schema(described: Sequence[DataColumn], site: Site) -> object:
@@ -335,6 +344,8 @@ def open_data_files(site: Site) -> Files:
         GROUPS: _records_csv(groups, columns.GROUP_COLUMNS, simulated),
         FORECASTS: _forecasts(summaries, simulated),
         PACKAGE_FILE: data_package(site),
+        REGION_SCHEMA: json_bytes(_schema(columns.REGION_COLUMNS, site)),
+        FORECAST_SCHEMA: json_bytes(_schema(columns.FORECAST_COLUMNS, site)),
     }
 
 

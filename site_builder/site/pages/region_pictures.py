@@ -27,7 +27,7 @@ def picture_files(frame: Frame, summary: DiseaseSummary) -> Files:
 
 def drawn_forecasts(summary: DiseaseSummary) -> dict[SignalKind, ForecastWithData]:
     """Those of the other signals are on the place's page."""
-    drawn = (summary.lead.signal.kind, "cases", "deaths")
+    drawn = (summary.lead.signal.kind, summary.primary.signal.kind, "cases", "deaths")
     return {kind: each for kind, each in summary.forecasts.items() if kind in drawn}
 
 

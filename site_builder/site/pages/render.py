@@ -1,6 +1,7 @@
 """One set of templates, filled once for each language."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from babel.lists import format_list
 from jinja2 import BytecodeCache, Environment, pass_context
 from jinja2.bccache import Bucket
+from jinja2.ext import Extension
 from markupsafe import Markup
 
 from site_builder.analysis import words
@@ -41,6 +43,13 @@ class SharedCode(BytecodeCache):
 
     def dump_bytecode(self, bucket: Bucket) -> None:
         self._compiled[bucket.key] = bucket.code
+
+
+class Unindented(Extension):
+    """The templates' indentation would be a twentieth of every page."""
+
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        return re.sub(r"\n +", "\n", source)
 
 
 _SHARED_CODE = SharedCode()
@@ -82,6 +91,7 @@ class Renderer:
         environment = environment_in(self.language, _SHARED_CODE)
         filters = _filters(self.frame.config, self.language)
         environment.filters.update({name: _late(each) for name, each in filters.items()})
+        environment.add_extension(Unindented)
         environment.tests["best_of"] = is_best
         environment.globals.update(self._globals, root=root, link=link)
         return environment

@@ -8,10 +8,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 
 from site_builder.analysis.estimates import EstimatedSeries
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
+from site_builder.config.language import Language
 from site_builder.methods.levels import seasons_of, weekly_values
 from site_builder.model.day_arrays import placed
 from site_builder.model.level import Level, LevelScale, Season
@@ -43,17 +45,22 @@ class Scale:
     def y(self, values: Floats) -> Floats:
         return BOTTOM - (BOTTOM - TOP) * np.clip(values / self.top, 0, 1)
 
-    def months(self) -> list[tuple[int, date]]:
-        """The first of each month, or of every second one, that has room for its name."""
-        return _months(self.first, self.days)
+    def axis(self, language: Language) -> Markup:
+        return _months(self.first, self.days, language)
 
 
 # Most sketches of a site show the same weeks.
 @lru_cache(maxsize=256)
-def _months(first: date, length: int) -> list[tuple[int, date]]:
+def _months(first: date, length: int, language: Language) -> Markup:
+    """A mark and a name for the first of each month, or of every second one, that has room."""
     days = (first + day * DAY for day in range(round(length * 0.92)))
     firsts = [day for day in days if day.day == 1][:: 1 if length < 300 else 2]
-    return [(round(LEFT + (RIGHT - LEFT) * (day - first).days / length), day) for day in firsts]
+    at = {day: round(LEFT + (RIGHT - LEFT) * (day - first).days / length) for day in firsts}
+    marks = "".join(f"M{x} {BOTTOM}v4" for x in at.values())
+    name = Markup('<text x="{}" y="{}">{}</text>')
+    names = (name.format(x + 2, BOTTOM + 15, language.date(day, "MMM")) for day, x in at.items())
+    line = Markup('<path class="axis" d="M{} {}H{}{}"/>').format(LEFT, BOTTOM, RIGHT, marks)
+    return line + Markup().join(names)
 
 
 @dataclass(frozen=True)
@@ -96,7 +103,8 @@ def figures_of(summary: DiseaseSummary, seasonal: bool) -> Figures:
     return Figures(
         {each: sketch for each in shown if (sketch := recent_sketch(each))},
         (signal, seasons) if signal and seasons else None,
-        r_sketch(summary),
+        # The many areas say in words how far they lean on others.
+        r_sketch(summary) if summary.place.kind != "area" else None,
         group_rows(summary),
     )
 

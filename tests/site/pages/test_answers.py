@@ -9,6 +9,7 @@ from html import unescape
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from site_builder.analysis.assumptions import Assumptions
@@ -33,7 +34,12 @@ PLACES = [
     Place("US", "country", {"en": "United States"}, 330_000_000),
     Place("US-IL", "state", {"en": "Illinois"}, 12_000_000, "US"),
     Place(
-        "US-HSA287", "area", {"en": "Chicago area"}, 9_000_000, "US-IL", includes=("Cook", "Lake")
+        "US-HSA287",
+        "area",
+        {"en": "Chicago area"},
+        9_000_000,
+        "US-IL",
+        includes=("Cook County", "Lake County"),
     ),
     Place("17031", "district", {"en": "Cook"}, 5_000_000, "US-IL"),
     Place("GB", "country", {"en": "United Kingdom", "de": "Vereinigtes Königreich"}),
@@ -103,7 +109,9 @@ def pages(site):
 
 @pytest.fixture(scope="module")
 def files(site, pages):
-    return {n: c for each in pages.values() for n, c in place_files(site.frame, *each).items()}
+    parquet = downloads.ParquetFiles()
+    made = (parquet.taken_from(place_files(site.frame, *each)) for each in pages.values())
+    return {name: content for each in made for name, content in each} | dict(parquet.files())
 
 
 def text(files, slug, name="index.html", language="en"):
@@ -226,7 +234,7 @@ def test_an_area_has_a_page_and_its_data_and_nothing_else(files):
     pages = {f"{language}/place/us-hsa287/index.html" for language in ("en", "de")}
     assert own == pages | {"data/influenza/us-hsa287.csv"}
     page = text(files, "us-hsa287")
-    assert "counties of Cook and Lake" in page and "leans on Illinois" in page
+    assert "is made of Cook County and Lake County" in page and "leans on Illinois" in page
 
 
 def test_no_line_of_an_embedded_chart_runs_past_its_edge(files):
@@ -270,8 +278,8 @@ def test_an_old_year_keeps_every_report_but_not_every_day(site):
 
 def test_what_an_areas_file_drops_stays_in_the_parquet_file(site, files):
     assert table(files["data/influenza/us-hsa287.csv"])[0]["date"].startswith("2021")
-    whole = downloads._keyed_table(site.summary("influenza", "US-HSA287").lead, False)
-    assert whole["date"][0].as_py().year == 2019
+    whole = pd.read_parquet(io.BytesIO(files["data/all.parquet"]))
+    assert whole.date.min().year == 2019 and set(whole.region) == {"US-HSA287"}
 
 
 @pytest.mark.parametrize(
