@@ -55,7 +55,7 @@ def read(path: Path, parts: Parts) -> FileContent:
     for role, each in parts.items():
         log = each.published_column and (each.column, each.duplicates, *each.where)
         alike[each.exact, each.sheet, each.encoding, each.published_column, log][role] = each
-    grids = {}
+    grids: dict[str, CountGrid | None] = {}
     for own in alike.values():
         first = next(iter(own.values()))
         columns = list(dict.fromkeys(name for part in own.values() for name in _columns(part)))

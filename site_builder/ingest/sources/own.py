@@ -35,10 +35,8 @@ def own_dataset(
     for name, place in places.items():
         plain = dataset.places.pop(codes[name])
         named = replace(plain, names=unnamed_region()) if name == ONLY_REGION else plain
-        gazetteer.enter(
-            dataset,
-            replace(place or named, population=plain.population or (place and place.population)),
-        )
+        found = place or named
+        gazetteer.enter(dataset, replace(found, population=plain.population or found.population))
     if config.map and (others := sorted(name for name, place in places.items() if not place)):
         dataset.notices.append(f"{path.name}: these regions are not on your map: {listed(others)}")
     add_own_places(dataset, mapped, config, gazetteer)
