@@ -294,7 +294,7 @@ def _season_so_far(
     }
     given = {name: each for name, each in found.items() if not isinstance(each, str)}
     return SeasonSoFar(
-        now.start,
+        max(now.start, ends[0].item() - (WEEKLY - 1) * DAY),
         ends[-1].item(),
         float(values[-1]),
         float(np.nanmax(now.values)),

@@ -71,6 +71,8 @@ class Season:
 class SeasonSoFar:
     """The season from `first_day` up to the week that ends on `week_end`, and had that `value`.
 
+    A series' first season begins with its reports.
+
     Weeks are named by their last day. `start` and `end` are the first and the last above the
     epidemic `threshold`, and `peak` is the `highest`, once a decline has followed it. For each
     field that is None, `reasons` says why under the field's name.

@@ -253,7 +253,7 @@ def test_a_season_is_compared_with_the_same_weeks_a_year_before():
 
 def test_a_first_season_has_a_peak_and_a_total_but_no_start():
     found = season_on(date(2025, 6, 1), first=2025)
-    assert found.peak == date(2025, 2, 2)
+    assert (found.first_day, found.peak) == (date(2025, 1, 6), date(2025, 2, 2))
     assert found.reasons["start"] == "short-history"
     assert found.reasons["total_year_before"] == "not-reported"
 

@@ -203,8 +203,10 @@ def r_sketch(summary: DiseaseSummary) -> Sketch | None:
 
 
 def seasonal_signal(summary: DiseaseSummary) -> SignalSummary | None:
-    """The one that gives the level, or else the first living one with more than a year."""
-    signals = (s for s in (summary.level_signal, *summary.signals) if s.is_living)
+    """The one that gives the level, or else the first sound one with more than a year."""
+    signals = (
+        s for s in (summary.level_signal, *summary.signals) if s.is_living and not s.is_broken
+    )
     return next((s for s in signals if s.level or len(s.newest.known.counts) > 400), None)
 
 
