@@ -301,7 +301,11 @@ def require_known(keys: Collection[str], sources: Sections) -> None:
 def check_sources(lists: Mapping[str, list[str]], sources: Sections) -> None:
     for disease, keys in lists.items():
         for key in keys:
-            if disease not in (own := sources[key].diseases) and len(own) > 1:
+            if (
+                disease not in (own := sources[key].diseases)
+                and own
+                and not sources[key].main_disease
+            ):
                 raise MonitorError(f"diseases.{disease}.sources: {key!r} has {', '.join(own)} only")
     _check_file_names(
         with_companions({key for keys in lists.values() for key in keys}, sources), sources

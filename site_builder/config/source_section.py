@@ -215,6 +215,11 @@ class SourceSection(Part):
     def diseases(self) -> list[str]:
         return list(dict.fromkeys(part.disease for part in self.roles.values() if part.disease))
 
+    @property
+    def main_disease(self) -> str | None:
+        """Its only one, or that which holds for the parts that name none."""
+        return self.diseases[0] if len(self.diseases) == 1 else self.disease
+
     def as_source(self, key: str) -> Source:
         rhythm = Rhythm(self.rhythm, self.lag, tuple(map(_pause, self.pauses)))
         restricted = re.search(r"\b(NC|SA|ND|ODbL|EUPL|GPL)\b", self.licence) is not None

@@ -21,7 +21,7 @@ from site_builder.methods.screening.plausibility import held_back_note
 from site_builder.model.dataset import STATUS_FILE, Dataset
 from site_builder.model.errors import MonitorError
 from site_builder.model.progress import Progress
-from site_builder.model.series import OWN_SOURCE
+from site_builder.model.series import OWN_SOURCE, Series
 
 _NAMED_SERIES = 3
 
@@ -188,14 +188,20 @@ def _stray_interventions(config: Config, dataset: Dataset) -> list[str]:
 
 
 def as_configured(dataset: Dataset, config: Config) -> Dataset:
-    """A source of one disease may be listed by another, which then gets its series."""
+    """A disease that lists another's source gets the series of that source's main disease."""
     users = _diseases_by_source(config)
-    declared = {key: source.diseases for key, source in config.sources.items()}
+
+    def is_lent(series: Series, disease: str) -> bool:
+        source = config.sources.get(series.source)
+        return bool(
+            source and disease not in source.diseases and series.disease == source.main_disease
+        )
+
     series = [
         each if key == each.disease else replace(each, disease=key)
         for each in dataset.series
         for key in users.get(each.source, ())
-        if key == each.disease or key not in declared.get(each.source, [key])
+        if key == each.disease or is_lent(each, key)
     ]
     # The example has every source, and a download only those that are needed.
     sources = {k: s for k, s in dataset.sources.items() if k in users or not dataset.simulated}

@@ -98,6 +98,14 @@ def test_it_alone_is_fetched_uncompressed(night, newer):
     assert set(encodings.values()) == {"gzip"}
 
 
+def test_another_disease_that_lists_it_gets_its_influenza(gathered):
+    dataset, _ = gathered(
+        '[diseases.ili]\nname = "ILI"\nprofile = [1]\ndelay = 3\nsources = ["flunet"]'
+    )
+    lent, own = (cases_of(dataset, "flunet", "JP", disease) for disease in ("ili", "influenza"))
+    np.testing.assert_array_equal(lent.counts, own.counts)
+
+
 def test_its_terms_pass_on(read):
     sources = read("flunet", "ecdc", "who").sources
     assert [key for key, each in sources.items() if each.share_alike] == ["ecdc", "flunet"]
