@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
@@ -42,12 +43,41 @@ def _rows(table: pa.Table, quote: bool) -> bytes:
 
 def _arrow(values: Iterable[object]) -> pa.Array:
     """Text becomes a dictionary array, so that each distinct value is looked at once."""
+    if isinstance(values, np.ndarray) and (plain := _plain_column(values)) is not None:
+        return plain
     array = pa.array(values, from_pandas=True)
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
     if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
         return array.dictionary_encode()
     return array.cast(pa.date32()) if pa.types.is_timestamp(array.type) else array
+
+
+def _plain_column(values: np.ndarray) -> pa.Array | None:
+    """Floats, days and runs of text, from their memory. `pa.array` would go through each text, and
+    import pandas, which together take a quarter of the time of `estimate`."""
+
+    def of(kind: pa.DataType, known: np.ndarray | None, *parts: np.ndarray) -> pa.Array:
+        valid = None if known is None else pa.py_buffer(np.packbits(known, bitorder="little"))
+        buffers = [pa.py_buffer(np.ascontiguousarray(part)) for part in parts]
+        return pa.Array.from_buffers(kind, len(parts[0]) + 1 - len(parts), [valid, *buffers])
+
+    if type(values) is not np.ndarray or not len(values):
+        return None
+    if values.dtype == float:
+        return of(pa.float64(), ~np.isnan(values), values)
+    if values.dtype == "datetime64[D]":
+        return of(pa.date32(), ~np.isnat(values), values.astype(np.int32))
+    if values.dtype != object or not isinstance(values[0], str):
+        return None
+    firsts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
+    if not all(isinstance(text, str) for text in values[firsts]):
+        return None
+    texts = [text.encode() for text in values[firsts]]
+    offsets = np.cumsum([0, *map(len, texts)], dtype=np.int32)
+    runs = of(pa.string(), None, offsets, np.frombuffer(b"".join(texts), np.uint8))
+    rows = np.arange(len(firsts), dtype=np.int32).repeat(np.diff(firsts, append=len(values)))
+    return pa.DictionaryArray.from_arrays(of(pa.int32(), None, rows), runs)
 
 
 def _texts(array: pa.Array) -> list[str]:
