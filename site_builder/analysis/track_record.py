@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
-from itertools import groupby, islice
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -120,10 +120,6 @@ class TrackRecord:
         return sorted(
             each for each in self.in_advance | self.in_hindsight if each.disease == disease
         )
-
-    def nowcasts_by_source(self) -> dict[tuple[str, str], list[Subject]]:
-        """The subjects of each disease and source."""
-        return {key: [*own] for key, own in groupby(sorted(self.nowcasts), lambda each: each[:2])}
 
     @staticmethod
     def of_disease(records: Records, disease: str) -> ForecastRecord:
