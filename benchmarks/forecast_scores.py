@@ -146,7 +146,8 @@ def print_hindsight(folder: Path, season: int) -> None:
     for name, series in found.items():
         days = weeks_between(first, last, SUNDAY, EVERY_NTH_WEEK)
         for model in COMPARED if series else ():
-            one, *_, four = combined(map(record_of, replayed(series, days, model))).by_week
+            weeks = combined(map(record_of, replayed(series, days, model))).by_week
+            one, four = weeks[0], weeks[-1]
             if four.ratio is not None:
                 cells = (f"{each.ratio:.2f}; {each.coverage_95:.0%}" for each in (one, four))
                 print_row(name, model, f"{one.forecasts:,}", *cells)

@@ -72,7 +72,7 @@ def within_round(
         last = max(each.reference_date for each in forecasts.values())
         raise MonitorError(_too_far(reference, last))
     return {
-        key: _accepted(forecasts[key], lag + weeks, target and target.limit_in(key.place))
+        key: _accepted(forecasts[key], lag + weeks, target.limit_in(key.place) if target else None)
         for key, lag in lags.items()
         if lag < MAX_WEEKS
     }

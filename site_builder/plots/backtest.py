@@ -36,8 +36,10 @@ def backtest_figure(found: Backtest, language: Language) -> Figure:
         _draw(ax, past, Period(first, last), language)
         caption = _caption(past, found, language)
         ax.set_title(caption, loc="right", size=FONT_SIZE, color=INK, pad=4, parse_math=False)
-    style = {"frameon": False, "fontsize": FONT_SIZE, "labelcolor": INK, "ncols": 2}
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", **style)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=2, frameon=False, fontsize=FONT_SIZE
+    )
     return figure
 
 

@@ -125,7 +125,8 @@ def bounded(quantiles: Floats, bound: Floats | float) -> Floats:
     """
     knee = np.clip(quantiles[:, [MEDIAN]], BEND_FROM * bound, BEND_BY * bound)
     room, excess = np.log(bound / knee), np.log(np.maximum(quantiles / knee, 1))
-    return np.minimum(np.minimum(quantiles, knee) * np.exp(room * np.tanh(excess / room)), bound)
+    bent = np.minimum(quantiles, knee) * np.exp(room * np.tanh(excess / room))
+    return np.asarray(np.minimum(bent, bound))
 
 
 def within_possible(quantiles: Floats, series: Series) -> Floats:

@@ -161,7 +161,7 @@ def scored(past: PastForecasts, fewest: float = 0) -> Scored:
 def record_of(past: PastForecasts, fewest: float = FEWEST_COUNTS) -> ForecastRecord:
     found = scored(past, fewest)
     known = np.isfinite(found.observed)
-    if not (days := list(compress(past.cutoffs, known.any(axis=1)))):
+    if not (days := list(compress(past.cutoffs, map(any, known)))):
         return ForecastRecord()
     inside = [covered(past.quantiles, found.observed, level) for level in (0.5, 0.95)]
     scores = np.nansum([found.score, found.baseline_score], axis=1).T.tolist()

@@ -59,7 +59,7 @@ class ReportingDelay:
         if not usual[date] or date >= TODAY or working[date:TODAY].any():
             return False
         if self.triangle.holidays is None:
-            return not _is_widely_kept((self.triangle.first_day + date).item())
+            return not _is_widely_kept((self.triangle.first_day + date).astype(datetime.date))
         return not self.triangle.holidays[date]
 
     def _by_newest_week(self, date: int, earlier: Integers) -> tuple[Integers, Integers]:
