@@ -144,18 +144,25 @@ def ends_in_new_year_dip(series: Sequence[Series]) -> bool:
 
 
 @cache
-def _closure_in(code: str, year: int) -> Floats:
+def _calendar(code: str, year: int) -> tuple[list[date], list[int]]:
+    """The year's holidays, and the weekdays of its weekend."""
     import holidays
 
-    if (nearest := nearest_calendar(code)) is None:
-        return np.zeros((date(year + 1, 1, 1) - date(year, 1, 1)).days)
-    country, _, part = nearest.partition("-")
+    country, _, part = code.partition("-")
     # Some lunar feasts are tabulated for a span of years only. The fixed ones still hold.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        calendar = holidays.country_holidays(country, part or None, range(year - 1, year + 2))
+        found = holidays.country_holidays(country, part or None, year)
+    return list(found), list(found.weekend)
+
+
+@cache
+def _closure_in(code: str, year: int) -> Floats:
+    if (nearest := nearest_calendar(code)) is None:
+        return np.zeros((date(year + 1, 1, 1) - date(year, 1, 1)).days)
+    calendar = {day for near in range(year - 1, year + 2) for day in _calendar(nearest, near)[0]}
     first = date(year - 1, 12, 1)
     length = (date(year + 1, 2, 1) - first).days
-    weekend = np.isin((first.weekday() + np.arange(length)) % WEEK, list(calendar.weekend))
+    weekend = np.isin((first.weekday() + np.arange(length)) % WEEK, _calendar(nearest, year)[1])
     listed = np.isin(np.arange(length), [(day - first).days for day in calendar])
     off = (listed & ~weekend).astype(float)
 
