@@ -20,7 +20,7 @@ from site_builder.analysis.backtest import ForecastLog, slide, weeks_between
 from site_builder.methods.forecast.deaths import forecast_deaths
 from site_builder.methods.forecast.history import WEEKS_READ
 from site_builder.methods.forecast.parameters import FIRST_MONTH, LAST_FITTED_DAY
-from site_builder.methods.forecast.registry import BASELINE, ITWW, LEARNED, MIX
+from site_builder.methods.forecast.registry import BASELINE, ITWW, LEARNED, MAX_WEEKS, MIX
 from site_builder.methods.forecast.run import forecast_cases
 from site_builder.methods.forecast.scores import (
     PastForecasts,
@@ -123,7 +123,7 @@ def _scores(past: PastForecasts, ensemble: pd.DataFrame | None) -> np.ndarray:
         cells = [
             (day, past.series.region, cutoff + ahead * WEEK * DAY)
             for day, cutoff in zip(past.as_of, past.cutoffs, strict=True)
-            for ahead in range(1, theirs.shape[1] + 1)
+            for ahead in range(1, MAX_WEEKS + 1)
         ]
         theirs = ensemble.reindex(cells).to_numpy(float).reshape(theirs.shape)
         kept &= np.isfinite(theirs).all(axis=2)

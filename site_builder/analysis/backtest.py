@@ -9,6 +9,7 @@ import numpy as np
 
 from site_builder.analysis.assumptions import Assumptions, Request, Step
 from site_builder.analysis.columns import Columns, stacked
+from site_builder.analysis.notes import REASONS
 from site_builder.analysis.pipeline import Result, analyse
 from site_builder.analysis.table import OwnTable, by_disease, check_steps
 from site_builder.ingest.tables import TableFacts
@@ -27,7 +28,7 @@ from site_builder.methods.screening import as_reported
 from site_builder.model.dataset import Dataset
 from site_builder.model.errors import MonitorError, Note
 from site_builder.model.progress import Progress
-from site_builder.model.results import MEDIAN_AND_95, Forecast
+from site_builder.model.results import MEDIAN_AND_95, Forecast, Reason
 from site_builder.model.series import DAY, WEEK, Floats, Series, SeriesKey
 
 # The span of a backtest for which none is given, and of the site's track record.
@@ -55,9 +56,15 @@ class ForecastLog:
 
     def __init__(self) -> None:
         self._made: dict[SeriesKey, list[tuple[date, Forecast, Floats]]] = defaultdict(list)
+        self.models: set[str] = set()
+        # Why a series last had no forecast.
+        self.reasons: dict[SeriesKey, Reason] = {}
 
-    def add(self, day: date, known: Series, forecast: object) -> None:
-        if isinstance(forecast, Forecast):
+    def add(self, day: date, known: Series, forecast: Forecast | Reason | None) -> None:
+        if isinstance(forecast, Reason):
+            self.reasons[known.key] = forecast
+        elif forecast:
+            self.models.add(forecast.model)
             weeks = weeks_around(as_reported(known), [forecast.reference_date])[0, :WEEKS_READ]
             self._made[known.key].append((day, forecast, weeks))
 
@@ -162,13 +169,19 @@ def backtest_table(
             progress.detail(day.isoformat())
             progress.advance(days.index(day) + 1, len(days))
     made = {key: past for key, past in log.beside(series).items() if record_of(past, fewest=0)}
+    lacking: dict[str, list[str]] = defaultdict(list)
+    for one in (one for one in series if one.key not in made):
+        reason = log.reasons.get(one.key)
+        why = REASONS[reason] if reason else "no complete week follows a forecast"
+        lacking[why].append(" ".join(filter(None, (one.region, one.group))))
     if not made:
-        raise MonitorError(
-            f"no forecast from {days[0]} to {days[-1]} can be scored: each needs two weeks of "
-            "reports before it, and a complete week after it"
-        )
-    if lacking := sorted({one.region for one in series} - {key.place for key in made}):
-        table.tell(Note(f"{listed(lacking)}: no forecast could be scored.", "not-estimated"))
+        span_text = f"from {days[0]} to {days[-1]}"
+        raise MonitorError(f"no forecast {span_text} can be scored: {'; '.join(lacking)}")
+    for why, names in lacking.items():
+        table.tell(Note(f"{listed(names)}: no forecast to score: {why}.", "not-estimated"))
+    table.tell(
+        Note(f"forecast with the model {' and the model '.join(sorted(log.models))}.", "info")
+    )
     return Backtest(reading.facts, assumptions, made)
 
 

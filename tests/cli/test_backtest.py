@@ -40,6 +40,11 @@ def test_the_command_replays_the_releases_and_says_how_it_went(run):
     assert set(rows.observed) <= set(weekly().cases)
 
 
+def test_a_disease_that_the_learned_model_has_not_seen_gets_the_mix(run):
+    for command in ("forecast", "backtest"):
+        assert "with the model mix." in run(command, weekly(6), "--disease", "ebola").err
+
+
 def test_without_revisions_it_warns_of_hindsight(run):
     done = run("backtest", weekly(), "--from", "2021-06-28", "--weeks", 1)
     assert "4 weeks from 2021-07-04 to 2021-07-25 in hindsight" in done.err
@@ -114,6 +119,7 @@ def test_a_region_without_a_scored_forecast_is_named(caplog):
         (weekly(), {"from_": "soon"}, "soon"),
         (daily(10), {}, "three weeks of reports"),
         (daily(16), {}, "can be scored"),
+        (weekly(8), {"model": "itww"}, "can be scored: .*daily"),
     ],
 )
 def test_a_span_with_nothing_to_score_is_named(table, keywords, message):
