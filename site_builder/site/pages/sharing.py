@@ -25,8 +25,8 @@ LEVEL_COLOURS = dict(
     zip(Level, ("#ece4f6", "#cdb9e6", "#a283cf", "#6f45a6", "#3c1466"), strict=True)
 )
 BADGE_PADDING, BADGE_TEXT_SIZE, LONGEST_NAME = 7, 12, 30
-# The room for an embedded chart's text, and the size of each style in sketches.css.
-EMBED_ROOM, EMBED_SIZES = 322, {"heading": 15, "words": 13, "note": 11, "fine": 8.5}
+# An embedded chart's room for text, less what our font is set smaller, and its sizes in the CSS.
+EMBED_ROOM, EMBED_SIZES = 304, {"heading": 15, "words": 13, "note": 11, "fine": 8.5}
 MOST_ENTRIES = 300
 
 PREVIEW_SIZE, MARGIN = (840, 440), 40

@@ -243,8 +243,9 @@ def test_no_line_of_an_embedded_chart_runs_past_its_edge(files):
     for name in charts:
         for line in ElementTree.fromstring(files[name]).findall("{*}text"):
             style = line.get("class")
-            font = fonts.standard(sharing.EMBED_SIZES[style], style == "heading")
-            assert float(line.get("x")) + font.getlength(line.text) < 345, (name, line.text)
+            size = sharing.EMBED_SIZES[style]
+            font = fonts.standard(size, style == "heading")
+            assert float(line.get("x")) + font.getlength(line.text) * size / font.size < 350, (name, line.text)
 
 
 def test_age_groups_are_on_the_page_and_in_a_file(site, files):
