@@ -1,4 +1,4 @@
-"""Prints the costs in docs/archive.md: years of simulated nights, and ten times a log's rows.
+"""Prints the costs of an archive: years of simulated nights, and ten times a log's rows.
 
 python benchmarks/archive_scaling.py SITE
 
@@ -30,7 +30,7 @@ from site_builder.site.archive import append_to_archive, check_archive
 
 # The year's last night has the most to read.
 LAST_NIGHT = datetime(2031, 12, 31, 8, 17, tzinfo=UTC)
-# One source releases on each weekday. Together they are a little more than the built-in ones.
+# One source releases on each weekday.
 SOURCES, REGIONS, WEEKS = WEEKLY, 90, 400
 # What each release holds of its newest weeks, and how many older ones it corrects in a region.
 SHARES, CORRECTIONS = np.array([0.99, 0.97, 0.9, 0.7]), 5
