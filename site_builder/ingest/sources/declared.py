@@ -197,11 +197,13 @@ def _without_first(rises: CountGrid) -> CountGrid:
 
 
 def _population(cases: Floats, incidence: Floats) -> int | None:
-    precise = np.flatnonzero(incidence >= _PRECISE_INCIDENCE)
+    """From the highest incidence, unless a slip has set its row apart from the others."""
+    precise = np.flatnonzero((incidence >= _PRECISE_INCIDENCE) & (cases > 0))
     if not len(precise):
         return None
-    highest = precise[incidence[precise].argmax()]
-    return head_count(np.round(cases[highest] / incidence[highest] * 100_000, -3))
+    people = cases[precise] / incidence[precise] * 100_000
+    is_usual = np.isclose(people, np.quantile(people, 0.5, method="lower"), rtol=0.2)
+    return head_count(np.round(people[(incidence[precise] * is_usual).argmax()], -3))
 
 
 def _short_of_total(table: Table, part: Part, last_region: str) -> str:

@@ -268,3 +268,9 @@ def test_a_cache_of_the_first_release_opens_whole(night, newer, files):
     assert newer.statuses(WHO) == newer.statuses(RSV) == [200, 304]
     assert (dataset.sources["who"].state, dataset.notices) == ("fresh", [])
     assert not cases_of(dataset, "rki-rsv", "DE").ends_unfinished
+
+
+def test_an_absurd_count_does_not_become_a_population(read, files):
+    before = read("rki-rsv").places["DE-BY"].population
+    edit_lines(files / RSV, lambda lines: [*lines, "2020-W39\tBayern\t09\t00+\t900000\t90"])
+    assert read("rki-rsv").places["DE-BY"].population == before
