@@ -254,7 +254,7 @@ class Series:
             start=first.item(),
             counts=counts,
             imported=None,
-            tests=known.tests and known.tests.by_day(first, len(counts)),
+            tests=known.tests.by_day(first, len(counts)) if known.tests else None,
             log_sd=None,
             screening=None,
             held_back=tuple(each for each in self.held_back if each.day <= day),

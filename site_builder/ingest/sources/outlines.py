@@ -102,7 +102,7 @@ def read(path: Path, parts: Parts) -> FileContent:
 
 def _is_wanted(feature: Feature, part: Part) -> bool:
     return all(
-        feature.properties.get(name) in map(_text, each if isinstance(each, list) else [each])
+        feature.properties.get(name) in [*map(_text, each if isinstance(each, list) else [each])]
         for name, each in part.where.items()
     )
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -31,8 +32,8 @@ def up_to(section: SourceSection, today: date) -> SourceSection:
         for year in range(first.year, last + 1)
         for role, part in section.roles.items()
     ]
-    stated = {name: getattr(section, name) for name in section.model_fields_set}
-    return SourceSection.model_construct(**stated | {"parts": parts})
+    stated: dict[str, Any] = {name: getattr(section, name) for name in section.model_fields_set}
+    return SourceSection.model_construct(None, **stated | {"parts": parts})
 
 
 def needed(delivery: Delivery) -> list[Copy]:

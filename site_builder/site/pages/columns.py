@@ -47,7 +47,8 @@ _LICENCE = DataColumn(
     "licence",
     "string",
     N_(
-        "The terms that pass on from the sources, where they are stricter than ours. If it names several, all of them apply."
+        "The terms that pass on from the sources, where they are stricter than ours. "
+        "If it names several, all of them apply."
     ),
 )
 _LEVEL = DataColumn(

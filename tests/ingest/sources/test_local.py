@@ -164,5 +164,5 @@ def test_seasons_are_joined_for_ever_and_old_ones_are_fetched_once(canada, newer
 
 
 def test_seasons_need_the_year_in_their_files_name(configured):
-    with pytest.raises(MonitorError, match="first_season needs {year}"):
+    with pytest.raises(MonitorError, match="first_season needs"):
         configured("[sources.rki-rsv]\nfirst_season = 2020-09-01")
