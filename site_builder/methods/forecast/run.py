@@ -48,7 +48,7 @@ from site_builder.model.series import DAILY, WEEK, Floats, Series
 # Bounds the memory of a run, however many regions there are.
 BATCH_SIZE = 1000
 # After two years, a week is under this many times the greater of the record and its own median.
-# Of the weeks from which the learned model was fitted, one in 2,000 was not.
+# In 2023/24, about one in 2,000 was not.
 RECORD_DAYS, RECORD_FACTOR = 104 * WEEK, 3
 # Counts added to a record, since a small one is soon broken.
 LEAST_RECORD = 20
