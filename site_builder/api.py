@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from site_builder.analysis import columns
 from site_builder.analysis.assumptions import Assumptions, Request, Step, assume
-from site_builder.analysis.backtest import backtest_table, notes_on_scores
 from site_builder.analysis.columns import DETAILS, Columns
 from site_builder.analysis.keywords import documented, in_keywords, naming_keywords
 from site_builder.analysis.table import OwnTable, TableResult, analyse_table, by_disease
@@ -365,6 +364,8 @@ def columns_of(command: str, table: OwnTable, flags: Flags) -> Columns:
 
 
 def backtest_columns(table: OwnTable, flags: Flags, progress: Progress | None = None) -> Columns:
+    from site_builder.analysis.backtest import backtest_table, notes_on_scores
+
     assumed, request = _assumed(flags), _request(Step.FORECAST, flags)
     span = as_day("--from", flags["from_"]), as_day("--to", flags["to"])
     if flags["plot"] is not None:

@@ -1,17 +1,20 @@
 """A result as plain columns, which become CSV or a data frame."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from site_builder.analysis import hub
 from site_builder.analysis.assumptions import Assumptions, Request
 from site_builder.analysis.pipeline import Result
-from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.hubs import known_hub_target
 from site_builder.methods.rt.run import RSeries
 from site_builder.model.results import Forecast, Nowcast, hubverse_columns
 from site_builder.model.series import DAILY, Series, SeriesKey
+
+if TYPE_CHECKING:
+    from site_builder.analysis.summaries import DiseaseSummary
 
 Columns = dict[str, np.ndarray]
 
@@ -92,7 +95,7 @@ def assumption_columns(assumptions: Mapping[str, Assumptions]) -> Columns:
     }
 
 
-def _summary(summary: DiseaseSummary) -> dict[str, object]:
+def _summary(summary: "DiseaseSummary") -> dict[str, object]:
     headline, estimate, season = summary.headline, summary.headline.estimate, summary.season
     return {
         "region": summary.place.code,

@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from scipy.special import gammaincc
 
-from site_builder.analysis.job_cache import fingerprint_of
 from site_builder.methods.rt.core import window_sum
 from site_builder.methods.rt.pooling import chain_linked
 from site_builder.methods.rt.run import MethodChoices, RSeries, run_method
@@ -112,6 +110,8 @@ def _width(year: Series, curve: RSeries) -> float:
 
 
 def sealed(estimates: Iterable[EstimatedSeries]) -> list[EstimatedSeries]:
+    from site_builder.analysis.job_cache import fingerprint_of
+
     return [replace(each, fingerprint=fingerprint_of(each)) for each in estimates]
 
 
@@ -133,6 +133,8 @@ def district_r(districts: Sequence[Series], choices: MethodChoices) -> list[RSer
 
 
 def _with_chance_of_growth(curve: RSeries) -> RSeries:
+    from scipy.special import gammaincc
+
     if not curve.extras:
         return curve
     growing = gammaincc(curve.extras["shape"], curve.extras["rate"])

@@ -13,7 +13,6 @@ import numpy as np
 
 from site_builder.config.hubs import HubTarget
 from site_builder.ingest.tables.faults import listed
-from site_builder.methods.forecast.distribution import bounded
 from site_builder.methods.forecast.registry import MAX_WEEKS
 from site_builder.model.errors import MonitorError, Note
 from site_builder.model.results import Forecast
@@ -79,6 +78,8 @@ def within_round(
 
 
 def _accepted(forecast: Forecast, weeks: int, limit: float | None) -> Forecast:
+    from site_builder.methods.forecast.distribution import bounded
+
     quantiles = forecast.quantiles[:weeks]
     if limit:
         bent = bounded(quantiles, limit)

@@ -1,10 +1,13 @@
-"""The one way from series to answers. The site, every command and the backtest go through it."""
+"""The one way from series to answers. The site, every command and the backtest go through it.
+
+A step imports its own modules, so that a command loads only those of the steps that it requests.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from site_builder.analysis import hub
 from site_builder.analysis.assumptions import Assumptions, Request, Step
@@ -18,17 +21,7 @@ from site_builder.analysis.estimates import (
     world_r,
 )
 from site_builder.analysis.headline import SILENT_DAYS
-from site_builder.analysis.jobs import JobPool, run_all
-from site_builder.analysis.joint import with_joint_answers
-from site_builder.analysis.linked_forecasts import (
-    model_without_districts,
-    parents_of,
-    with_linked_forecasts,
-)
-from site_builder.analysis.summaries import DiseaseSummary, summarised
 from site_builder.methods.forecast.registry import ITWW
-from site_builder.methods.forecast.run import forecast_cases
-from site_builder.methods.levels import activity_of
 from site_builder.methods.nowcast import best_known, nowcast
 from site_builder.methods.rt.registry import JOINT, METHODS
 from site_builder.methods.rt.run import POOLED_REGION, RSeries, run_method
@@ -37,6 +30,10 @@ from site_builder.methods.screening.plausibility import hold_back
 from site_builder.model.dataset import Dataset
 from site_builder.model.results import Forecast, Nowcast, Reason
 from site_builder.model.series import DAILY, DAY, TOTAL, WEEK, Series, SeriesKey
+
+if TYPE_CHECKING:
+    from site_builder.analysis.jobs import JobPool
+    from site_builder.analysis.summaries import DiseaseSummary
 
 # Places of these kinds are no peers of a source's countries and states.
 SEPARATE_KINDS = ("world", "district", "area")
@@ -59,10 +56,10 @@ class Result:
     r: dict[SeriesKey, RSeries] = field(default_factory=dict)
     forecasts: dict[SeriesKey, Forecast | Reason] = field(default_factory=dict)
     estimates: dict[SeriesKey, EstimatedSeries] = field(default_factory=dict)
-    summaries: dict[str, dict[str, DiseaseSummary]] = field(default_factory=dict)
+    summaries: dict[str, dict[str, "DiseaseSummary"]] = field(default_factory=dict)
 
     @property
-    def strata(self) -> list[DiseaseSummary]:
+    def strata(self) -> list["DiseaseSummary"]:
         """Each place's summary, and after it those of its groups."""
         totals = (each for own in self.summaries.values() for each in own.values())
         return [each for total in totals for each in (total, *total.groups.values())]
@@ -91,7 +88,7 @@ def analyse(
     assumptions: Mapping[str, Assumptions],
     today: date,
     request: Request | None = None,
-    pool: JobPool | None = None,
+    pool: "JobPool | None" = None,
 ) -> Result:
     """`assumptions` are by disease. Of equally good signals, the first in the dataset leads.
 
@@ -104,14 +101,24 @@ def analyse(
         )
     series = [placed(one, dataset, assumptions) for one in as_known(dataset.series, today)]
     series = hold_back(series)
-    parents = parents_of(series, dataset) if request.model == ITWW else {}
+    parents: Mapping[str, str] = {}
+    if request.model == ITWW:
+        from site_builder.analysis.linked_forecasts import parents_of
+
+        parents = parents_of(series, dataset)
     calls = [
         (peers, assumptions[peers.series[0].disease], _request_for(peers, request, dataset, today))
         for peers in _peers(series, dataset, today, parents)
     ]
-    result = _merged(run_all(_of_peers, calls, pool), series)
+    jobs = [pool.submit(_of_peers, *call) for call in calls] if pool else []
+    parts = [job.result() for job in jobs] if pool else [_of_peers(*call) for call in calls]
+    result = _merged(parts, series)
     if Step.SUMMARISE not in request.steps:
         return result
+    from site_builder.analysis.joint import with_joint_answers
+    from site_builder.analysis.linked_forecasts import with_linked_forecasts
+    from site_builder.analysis.summaries import summarised
+
     summaries = {
         disease: with_joint_answers(own, result.known, assumptions[disease].disease, dataset)
         for disease, own in summarised(result.estimates, dataset, today).items()
@@ -190,6 +197,8 @@ def _request_for(peers: Peers, request: Request, dataset: Dataset, today: date) 
     """The world's sum moves with who reports, and small places have too few cases to forecast."""
     if peers.kind == "own":
         return request
+    from site_builder.analysis.linked_forecasts import model_without_districts
+
     source = dataset.sources[peers.series[0].source]
     goes_on = source.live or any((today - one.end).days <= SILENT_DAYS for one in peers.series)
     is_large = peers.kind not in SEPARATE_KINDS and peers.series[0].group == TOTAL
@@ -225,6 +234,8 @@ def _forecast(
     peers: Peers, known: Sequence[Series], assumed: Assumptions, request: Request
 ) -> list[Forecast | Reason]:
     """One for each series, in order; `itww` adds one for all together."""
+    from site_builder.methods.forecast.run import forecast_cases
+
     if request.reference_date:
         known = hub.before_round(known, request.reference_date)
     usable, choices = [one for one in known if len(one.counts)], assumed.choices(known[0].signal)
@@ -237,6 +248,8 @@ def _forecast(
 def _described(
     peers: Peers, found: Result, assumed: Assumptions, request: Request
 ) -> list[EstimatedSeries]:
+    from site_builder.methods.levels import activity_of
+
     estimates = [
         replace(
             EstimatedSeries.of(one, as_reported(found.known[key]), found.r[key]),

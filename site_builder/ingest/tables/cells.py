@@ -63,7 +63,10 @@ class CellColumn:
         return self.mapped(tidy)
 
     def mapped(self, change: Callable[[str], str]) -> "CellColumn":
-        merged = CellColumn.of(map(change, self.values))
+        changed = list(map(change, self.values))
+        if len(set(changed)) == len(changed):
+            return CellColumn(changed, self.codes)
+        merged = CellColumn.of(changed)
         return CellColumn(merged.values, merged.codes[self.codes])
 
     def where(self, test: Callable[[str], object]) -> Flags:

@@ -67,7 +67,7 @@ def is_censored(value: str) -> bool:
 
 def upper_bounds(values: Sequence[str]) -> dict[str, float]:
     """Of the censored values, such as 5 of `<5`."""
-    odd = [value for value in values if not UNSIGNED.fullmatch(value)]
+    odd = [value for value in values if not (value.isdecimal() or UNSIGNED.fullmatch(value))]
     found = {value: CENSORED.fullmatch(_bare(value)) for value in odd if is_censored(value)}
     bounds = {v: float(m[1].replace(",", ".")) if m and m[1] else 0 for v, m in found.items()}
     negative = {value for value in odd if value[:1] == "-" and is_number(value)} - bounds.keys()

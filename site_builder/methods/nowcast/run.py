@@ -1,8 +1,6 @@
 """From series with revisions to their nowcasts."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -32,36 +30,7 @@ LEVELS, WIDTH_OF_80 = np.array([0.5, 0.025, 0.975, 0.1, 0.9]), 2 * 1.282
 LOWER_BOUNDS = [1, 3]
 
 
-def nowcast(series: Sequence[Series]) -> list[Nowcast | Reason]:
-    """Regions that are published together inform each other, so pass them in one call."""
-    found: dict[Series, Nowcast | Reason] = {}
-    for group in _published_together(series):
-        found.update(zip(group, _nowcast_group(group), strict=True))
-    return [found.get(each, Reason.FEW_RELEASES) for each in series]
-
-
-def best_known(
-    series: Sequence[Series], nowcasts: Sequence[Nowcast | Reason] | None = None
-) -> list[Series]:
-    """Each series completed by its nowcast, or else without its incomplete reports."""
-    return [
-        found.completed(each)
-        if isinstance(found, Nowcast)
-        else replace(each.complete(), revisions=None)
-        for each, found in zip(series, nowcasts or nowcast(series), strict=True)
-    ]
-
-
-def _published_together(series: Sequence[Series]) -> list[list[Series]]:
-    groups: dict[Hashable, list[Series]] = defaultdict(list)
-    for each in series:
-        if each.revisions is not None and len(each.revisions.releases):
-            rhythm = each.cadence, each.end.toordinal() % each.cadence, each.revisions.releases[-1]
-            groups[each.source, each.disease, each.signal.kind, *rhythm].append(each)
-    return list(groups.values())
-
-
-def _nowcast_group(group: list[Series]) -> list[Nowcast | Reason]:
+def nowcast_group(group: list[Series]) -> list[Nowcast | Reason]:
     triangle = triangle_of(group, [each.revisions for each in group if each.revisions])
     if triangle is None or np.isnan(triangle.reported).all():
         return [Reason.NO_REPORT] * len(group)

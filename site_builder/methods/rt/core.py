@@ -1,5 +1,6 @@
 """What every estimator takes and gives, and the arithmetic that they share."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -83,6 +84,11 @@ def doubling_days(growth: Floats) -> Floats:
     """Negative for halving, and NaN where the growth rate is as good as zero."""
     flat = np.abs(growth) < np.log(2) / LONGEST_DOUBLING
     return np.asarray(np.log(2) / np.where(flat, np.nan, growth))
+
+
+def normal_cdf(z: Floats) -> Floats:
+    scaled = (-z / np.sqrt(2)).ravel().tolist()
+    return np.fromiter(map(math.erfc, scaled), float).reshape(z.shape) / 2
 
 
 def mixture(one: Floats, other: Floats, share: Floats) -> tuple[Floats, Floats]:

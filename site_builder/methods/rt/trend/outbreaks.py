@@ -13,7 +13,6 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
-from scipy.special import expit, logsumexp, softmax
 
 from site_builder.methods.rt.core import infectiousness, mixture, window_sum
 from site_builder.methods.rt.trend.weeks import DailyReports
@@ -162,11 +161,11 @@ def fit_log_r(
     variance = np.vecdot(variances + (means - mean[..., None]) ** 2, weights)
     # Turns are weighed under the noise that suits each episode best, and the first pace.
     by_pace = evidence.reshape(len(cases), len(PACES), len(NOISES))
-    episode, calm = np.arange(len(cases)), logsumexp(by_pace, axis=1).argmax(axis=1)
+    episode, calm = np.arange(len(cases)), np.logaddexp.reduce(by_pace, axis=1).argmax(axis=1)
     log_odds, shift, spread = _turn(observed.T, seen / noise[:, episode, calm].T, generation)
-    log_odds += by_pace[episode, 0, calm] - logsumexp(by_pace[episode, :, calm], axis=1)
+    log_odds += by_pace[episode, 0, calm] - np.logaddexp.reduce(by_pace[episode, :, calm], axis=1)
     turned = np.array([means[:, episode, calm].T + shift, variances[:, episode, calm].T + spread])
-    mean, sd = mixture(np.array([mean.T, variance.T]), turned, expit(log_odds)[:, None])
+    mean, sd = mixture(np.array([mean.T, variance.T]), turned, _logistic(log_odds)[:, None])
     return mean, sd**2
 
 
@@ -195,7 +194,8 @@ def _turn(observed: Floats, weight: Floats, generation: float) -> tuple[Floats, 
     last = (bins * (noise < UNSEEN_VARIANCE / 2)).max(axis=1, keepdims=True)
     prior = spacings * (centres <= np.maximum(last, generation / size)) + 1e-300
     factors += np.log(prior / prior.sum(axis=1, keepdims=True))
-    weights, missed = softmax(factors, axis=1), weighted * noise[..., None]
+    evidence = np.logaddexp.reduce(factors, axis=1)
+    weights, missed = np.exp(factors - evidence[:, None]), weighted * noise[..., None]
     shift = np.einsum("edk,ek->ed", missed, weights * mean)
     square = np.einsum("edk,edk,ek->ed", missed, missed, weights * (mean**2 + variance))
     middles = firsts + (size - 1) / 2
@@ -203,7 +203,7 @@ def _turn(observed: Floats, weight: Floats, generation: float) -> tuple[Floats, 
         np.array([np.interp(np.arange(length), middles, row) for row in rows])
         for rows in (shift, square - shift**2 + MISFIT_SD**2)
     )
-    return logsumexp(factors, axis=1) + np.log(TURN_ODDS), shift, spread
+    return evidence + np.log(TURN_ODDS), shift, spread
 
 
 @lru_cache(maxsize=4)
@@ -223,7 +223,11 @@ def _turn_model(length: int, generation: float) -> tuple[Floats, Floats, Floats,
             for centre in np.arange(generation, max(length, generation + 1), spacing)
         ]
     ).T
-    return covariance, expit((days[:, None] - centres) / widths), centres, spacings
+    return covariance, _logistic((days[:, None] - centres) / widths), centres, spacings
+
+
+def _logistic(x: Floats) -> Floats:
+    return np.asarray((1 + np.tanh(x / 2)) / 2)
 
 
 def _nearby(values: Floats, generation: float) -> Floats:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr
 
 from site_builder.methods.rt.core import (
     Z_95,
@@ -15,6 +14,7 @@ from site_builder.methods.rt.core import (
     doubling_days,
     infectiousness,
     mixture,
+    normal_cdf,
 )
 from site_builder.methods.rt.trend.growth import weekly_growth
 from site_builder.methods.rt.trend.outbreaks import episodes, outbreak_log_r
@@ -112,7 +112,7 @@ def estimate(series: Sequence[Series], settings: MethodParameters) -> Estimate:
     for values in vars(log_r).values():
         values[reasons != Reason.NONE] = np.nan
     extras = {
-        "p_growing": ndtr(log_r.z),
+        "p_growing": normal_cdf(log_r.z),
         "growth_rate": log_r.growth,
         "doubling_days": doubling_days(log_r.growth),
     }

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr
 
-from site_builder.methods.rt.core import mixture
+from site_builder.methods.rt.core import mixture, normal_cdf
 from site_builder.methods.rt.trend.weeks import DailyReports
 from site_builder.model.disease import moments
 from site_builder.model.series import WEEK, Floats, Integers
@@ -110,7 +109,7 @@ def _turns(generation_interval: Floats) -> tuple[Floats, Floats, Floats]:
     """What each unit step in log R adds to the log counts, x(t) = step(t) + Σ w(τ) x(t − τ), and
     to the growth: if it was as gradual as it shows, and if it came overnight."""
     since = np.arange(DAYS + AHEAD) - TURN_DAYS[:, None] + 0.5
-    gradual, generation = ndtr(since / BLUR), moments(generation_interval)[0]
+    gradual, generation = normal_cdf(since / BLUR), moments(generation_interval)[0]
     marks = gradual[:, :DAYS].copy()
     for day in range(1, DAYS):
         lags = min(day, len(generation_interval))
