@@ -25,6 +25,8 @@ DISRUPTED = np.array(["2020-05-01", "2022-05-01"], "datetime64[D]")
 LEAST_CONCENTRATION = 0.35
 # A season counts if this share of its middle half was reported. One of the last few must count.
 LEAST_SHARE_REPORTED, RECENT_SEASONS = 0.6, 3
+# So many broken weeks spoil a season.
+SPOILING_WEEKS = 8
 
 # The levels begin at these shares of the way from the baseline to an ordinary peak.
 CUTS = np.array([0.1, 0.35, 0.65, 1])
@@ -57,7 +59,9 @@ def activity_of(screened: Series, seasonal: bool, broken: Collection[date] = ())
     They go by the positivity where that has a past and a present, since more tests alone are no
     higher level.
     """
-    graded = _without(_believed_weeks(screened), broken)
+    believed = _believed_weeks(screened)
+    broken = _with_spoilt_seasons(believed, broken)
+    graded = _without(believed, broken)
     scale = level_scale(graded, seasonal)
     if (shares := _positivity(screened, graded)) is not None:
         shares = _without(shares, broken)
@@ -107,6 +111,16 @@ def _positivity(screened: Series, graded: Series) -> Series | None:
     tests = weekly_values(replace(screened, counts=screened.tests).until(shares.last_report))[1]
     is_current = ((graded.last_report or date.min) - shares.last_report).days <= WEEKLY
     return shares if is_current and np.nanmean(tests[-4:]) >= FEWEST_TESTS else None
+
+
+def _with_spoilt_seasons(series: Series, broken: Collection[date]) -> set[date]:
+    """Where a signal was broken for long, the other weeks of that season were no better."""
+    found = set(broken)
+    for season in seasons_of(series)[:-1] if broken else ():
+        first, last = season.week_ends[[0, -1]].tolist()
+        if sum(first <= day <= last for day in broken) >= SPOILING_WEEKS:
+            found.update(season.week_ends.tolist())
+    return found
 
 
 def _without(series: Series, week_ends: Collection[date]) -> Series:

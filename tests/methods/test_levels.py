@@ -144,7 +144,7 @@ def test_tests_that_are_no_longer_reported_leave_the_level_to_the_counts():
 
 def test_broken_weeks_carry_no_level_then_or_later():
     series = series_of(wave, 2023)
-    winter = [date(2024, 10, 6) + timedelta(weeks=week) for week in range(26)]
+    winter = [date(2024, 10, 6) + timedelta(weeks=week) for week in range(9)]
     assert activity(series, winter[-1], broken=winter).scale == "broken"
     later = activity(series, date(2026, 2, 1), broken=winter).scale
     assert date(2024, 8, 1) not in later.season_starts
