@@ -26,9 +26,13 @@ def picture_files(frame: Frame, summary: DiseaseSummary) -> Files:
 
 
 def drawn_forecasts(summary: DiseaseSummary) -> dict[SignalKind, ForecastWithData]:
-    """Those of the other signals are on the place's page."""
-    drawn = (summary.lead.signal.kind, summary.primary.signal.kind, "cases", "deaths")
-    return {kind: each for kind, each in summary.forecasts.items() if kind in drawn}
+    """A count's picture keeps its address whichever signal leads. Other rates are only sketched."""
+    first = (summary.lead.signal.kind, summary.primary.signal.kind)
+    return {
+        kind: each
+        for kind, each in summary.forecasts.items()
+        if kind in first or not each.observed.signal.is_rate
+    }
 
 
 def episodes_of(summary: DiseaseSummary) -> list[Episode]:
