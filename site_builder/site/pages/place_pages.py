@@ -45,13 +45,13 @@ def place_pages(site: Site, rows: PlaceRows) -> Iterator[tuple[PlaceState, Page]
     parts: dict[str | None, list[PlaceAtAGlance]] = {}
     for each in rows.values():
         parts.setdefault(each.place.parent, []).append(each)
-    living = [code for code, each in rows.items() if each.is_living]
+    current = [code for code in rows if any(row.is_current for row in rows[code].rows.values())]
     for code, own in rows.items():
         above = [rows[a.code] for a in site.dataset.ancestors_of(own.place) if a.code in rows]
         below = parts.get(code, [])
         state = _state(site, own, answers, above, below)
         is_stranded = not any(each.answers or each.in_parts for each in state.standings)
-        near = nearest_countries(own.place.parent or code, living) if is_stranded else []
+        near = nearest_countries(own.place.parent or code, current) if is_stranded else []
         is_divided = any(each.is_living or not addresses.is_local(each.place) for each in below)
         context = {
             "own": own,

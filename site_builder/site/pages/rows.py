@@ -1,6 +1,7 @@
 """A disease in a place, as a table's row, a map's colour or a card shows it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -65,6 +66,8 @@ class PlaceAtAGlance(Fingerprinted):
     place: Place
     slug: str
     rows: Mapping[str, Row]
+    # The diseases that some of its parts report.
+    in_parts: frozenset[str] = frozenset()
 
     @property
     def is_living(self) -> bool:
@@ -106,11 +109,15 @@ class Tally:
 
 
 def place_rows(places: Mapping[str, PlaceSummary], addresses: Addresses) -> PlaceRows:
-    found = {}
+    found, in_parts = {}, defaultdict[str | None, set[str]](set)
+    for each in places.values():
+        in_parts[each.place.parent] |= {k for k, own in each.diseases.items() if own.lead.is_living}
     for code, each in places.items():
         rows = [row_of(summary, addresses) for summary in each.diseases.values()]
         rows.sort(key=lambda row: row.activity, reverse=True)
-        found[code] = PlaceAtAGlance(each.place, each.slug, {row.disease: row for row in rows})
+        found[code] = PlaceAtAGlance(
+            each.place, each.slug, {row.disease: row for row in rows}, frozenset(in_parts[code])
+        )
     return found
 
 
