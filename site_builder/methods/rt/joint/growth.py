@@ -150,7 +150,7 @@ def _observations(
         variance[:, :, models] = factors[models] * np.nan_to_num(scaled)[:, :, None]
         variance[:, :, models] += np.where(np.isnan(value), UNOBSERVED, rest)[:, :, None]
     seen = Observations(values, variance, ahead, inside & weeks.restarts[rows, columns])
-    return ends[0] + WEEK * first, seen, 1.0 - unseen[:, 0].all(axis=0)
+    return ends[0] + WEEK * first, seen, np.where(unseen[:, 0].all(axis=0), 0.0, 1.0)
 
 
 def _chained(changes: Floats) -> Floats:
