@@ -68,7 +68,7 @@ def as_utf8(name: str, content: bytes, encoding: str | None, stray_bytes: bool) 
     for signature, what in BINARY_FORMATS.items():
         if content.startswith(signature):
             raise MonitorError(f"{name}: the file is {what}.")
-    if encoding or not content.isascii() or b"\0" in content:
+    if encoding or b"\0" in content or not _is_unmarked_utf8(content):
         try:
             text = _decode(name, content, encoding)
         except MonitorError:
@@ -92,6 +92,13 @@ def as_utf8(name: str, content: bytes, encoding: str | None, stray_bytes: bool) 
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content if content.endswith(b"\n") else content + b"\n"
+
+
+def _is_unmarked_utf8(content: bytes) -> bool:
+    try:
+        return content.isascii() or not content.decode().startswith("\ufeff")
+    except UnicodeDecodeError:
+        return False
 
 
 def _decode(name: str, content: bytes, chosen: str | None) -> str:

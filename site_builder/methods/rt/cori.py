@@ -6,10 +6,11 @@ are sums, and its quantiles follow without any sampling.
 """
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import Chebyshev
 from scipy.special import gammainc, gammaincinv, ndtr, ndtri, polygamma
 
 from site_builder.methods.rt.core import (
@@ -67,9 +68,20 @@ def posterior(
 
 
 def gamma_quantiles(shapes: Floats) -> Floats:
-    """LEVELS × shapes, for rate 1. Counts repeat, so each shape is worked out only once."""
+    """LEVELS × shapes of at least 1, for rate 1. Counts repeat, so each is worked out only once."""
     distinct, places = np.unique(shapes, return_inverse=True)
-    return np.asarray(gammaincinv(distinct, LEVELS[:, None])[:, places])
+    logs = np.array([curve(distinct**-0.5) for curve in _log_quantiles()])
+    return np.asarray((distinct * np.exp(logs))[:, places])
+
+
+@cache
+def _log_quantiles() -> list[Chebyshev]:
+    """log(quantile / shape) is so smooth in 1/√shape that 21 exact values give it to 12 digits."""
+
+    def exact(x: Floats, level: float) -> Floats:
+        return np.asarray(np.log(gammaincinv(x**-2, level) * x**2))
+
+    return [Chebyshev.interpolate(exact, 20, (0, 1), (level,)) for level in LEVELS]
 
 
 def estimate_uncertain(panel: Panel, settings: MethodParameters) -> Estimate:

@@ -11,13 +11,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from site_builder.methods.screening.noise import around, highest
+from site_builder.methods.screening.noise import around
 from site_builder.methods.screening.reports import corrected, daily_counts, recorded, screening_of
 from site_builder.model.errors import MonitorError
 from site_builder.model.series import DAILY, DAY, WEEK, Flags, Floats, Series, SignalKind
+
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
 # The closure of other days than the holidays themselves: a weekend that joins one, a working day
 # between two that are at most a week apart, and a lone one between a holiday and a weekend.
@@ -144,30 +148,38 @@ def ends_in_new_year_dip(series: Sequence[Series]) -> bool:
 
 
 @cache
-def _calendar(code: str, year: int) -> tuple[list[date], list[int]]:
-    """The year's holidays, and the weekdays of its weekend."""
+def _calendar(code: str) -> "HolidayBase":
+    """It is slow to make, and adds a year when it is asked for one of its days."""
     import holidays
 
     country, _, part = code.partition("-")
+    return holidays.country_holidays(country, part or None)
+
+
+@cache
+def _holidays_in(code: str, year: int) -> list[date]:
+    calendar = _calendar(code)
     # Some lunar feasts are tabulated for a span of years only. The fixed ones still hold.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        found = holidays.country_holidays(country, part or None, year)
-    return list(found), list(found.weekend)
+        calendar.get(date(year, 1, 1))
+    return [day for day in calendar if day.year == year]
 
 
 @cache
 def _closure_in(code: str, year: int) -> Floats:
     if (nearest := nearest_calendar(code)) is None:
         return np.zeros((date(year + 1, 1, 1) - date(year, 1, 1)).days)
-    calendar = {day for near in range(year - 1, year + 2) for day in _calendar(nearest, near)[0]}
+    calendar = {day for near in range(year - 1, year + 2) for day in _holidays_in(nearest, near)}
     first = date(year - 1, 12, 1)
     length = (date(year + 1, 2, 1) - first).days
-    weekend = np.isin((first.weekday() + np.arange(length)) % WEEK, _calendar(nearest, year)[1])
-    listed = np.isin(np.arange(length), [(day - first).days for day in calendar])
-    off = (listed & ~weekend).astype(float)
+    week = np.array([day in _calendar(nearest).weekend for day in range(WEEK)])
+    weekend, off = week[(first.weekday() + np.arange(length)) % WEEK], np.zeros(length)
+    off[[at for day in calendar if 0 <= (at := (day - first).days) < length]] = 1
+    off[weekend] = 0
+    so_far = np.concatenate([np.zeros(WEEK + 1), off, np.zeros(WEEK)]).cumsum()
 
     def within(before: int, after: int) -> Flags:
-        return highest(off, range(-before, after + 1)) > 0
+        return so_far[WEEK + 1 + after :][:length] > so_far[WEEK - before :][:length]
 
     # Two days of weekend join a holiday on either side of them.
     joins = within(1, 1) | np.roll(weekend & within(1, 0), 1) | np.roll(weekend & within(0, 1), -1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from site_builder.model.series import DAILY, WEEK, Floats, Series
+from site_builder.model.series import DAILY, WEEK, Flags, Floats, Series
 
 # Mostly the past, so that new reports hardly change how old ones are read.
 SAME_WEEKDAYS = range(-5 * WEEK, 2 * WEEK + 1, WEEK)
@@ -28,9 +28,11 @@ def around(values: Floats, offsets: range, beyond: float = np.nan) -> Floats:
     return np.ndarray(shape, float, padded, first, (offsets.step * size, size))
 
 
-def local_quantile(values: Floats, offsets: range, level: float = 0.5) -> Floats:
+def local_quantile(
+    values: Floats, offsets: range, level: float = 0.5, at: Flags | slice = slice(None)
+) -> Floats:
     """The quantile of the known values at the offsets; several times faster than nanquantile."""
-    near = around(values, offsets)
+    near = around(values, offsets)[:, at]
     rank = np.maximum((near == near).sum(axis=0) - 1, 0) * level
     ordered = near.T.copy()
     ordered.sort()

@@ -205,8 +205,8 @@ def _silent(counts: Floats, batched: bool) -> Flags:
 def _tokens(sizes: Floats) -> Flags:
     token = sizes < TOKEN_SHARE * highest(sizes, range(-3, 0))
     if token.any():
-        earlier, later = (local_quantile(sizes, near, 0.75) for near in (range(-7, 0), range(1, 8)))
-        token &= sizes < TOKEN_SHARE * np.fmin(earlier, later)
+        sides = (local_quantile(sizes, near, 0.75, token) for near in (range(-7, 0), range(1, 8)))
+        token[token] = sizes[token] < TOKEN_SHARE * np.fmin(*sides)
     return token
 
 
@@ -255,7 +255,8 @@ def _spans(
 
 
 def _usual_gaps(counts: Floats, days: Integers, gaps: Integers, cadence: int) -> Integers:
-    usual = local_quantile(gaps.astype(float), range(-4, 5), level=0.25).astype(np.int64)
+    usual = gaps.copy()
+    usual[gaps > 1] = local_quantile(gaps.astype(float), range(-4, 5), 0.25, gaps > 1)
     # A token in the week before shows that the rhythm is still weekly.
     kept_rhythm = (cadence != DAILY) & (counts[np.maximum(days - cadence, 0)] > 0)
     return np.minimum(np.where(kept_rhythm | (usual > LONGEST_BATCH), cadence, usual), gaps)

@@ -186,7 +186,7 @@ def _turn(observed: Floats, weight: Floats, generation: float) -> tuple[Floats, 
     total[:, bins, bins] += noise
     weighted = np.linalg.inv(total) @ curves
     told = np.einsum("edk,dk->ek", weighted, curves)
-    score = np.einsum("edk,ed->ek", weighted, above) + TURN_SIZE / TURN_SD**2
+    score = (above[:, None] @ weighted)[:, 0] + TURN_SIZE / TURN_SD**2
     variance = 1 / (told + TURN_SD**-2)
     mean = score * variance
     factors = (score * mean + np.log(variance / TURN_SD**2) - (TURN_SIZE / TURN_SD) ** 2) / 2
@@ -196,8 +196,8 @@ def _turn(observed: Floats, weight: Floats, generation: float) -> tuple[Floats, 
     factors += np.log(prior / prior.sum(axis=1, keepdims=True))
     evidence = np.logaddexp.reduce(factors, axis=1)
     weights, missed = np.exp(factors - evidence[:, None]), weighted * noise[..., None]
-    shift = np.einsum("edk,ek->ed", missed, weights * mean)
-    square = np.einsum("edk,edk,ek->ed", missed, missed, weights * (mean**2 + variance))
+    shift = np.vecdot(missed, (weights * mean)[:, None])
+    square = np.vecdot(np.square(missed, out=missed), (weights * (mean**2 + variance))[:, None])
     middles = firsts + (size - 1) / 2
     shift, spread = (
         np.array([np.interp(np.arange(length), middles, row) for row in rows])
