@@ -34,8 +34,8 @@ DIFFUSE = 1e4
 
 Singles = NDArray[np.float32]
 
-# The most series, and series × steps, in one pass: a step's work then stays in the cache.
-PASS_SERIES, PASS_SIZE = 96, 10_000
+# The most series, and series × steps, in one pass. Long rows spare calls, and cost memory.
+PASS_SERIES, PASS_SIZE = 300, 30_000
 # Discount factors: the share of a block's evidence for a model left one block later, and earlier.
 PAST_DISCOUNT, FUTURE_DISCOUNT = 0.96, 0.9
 TAIL_DEGREES = 15
@@ -107,9 +107,9 @@ class _Filtered:
 def smooth(series: Sequence[Weeks], last_steps: int | None = None) -> list[Growth]:
     """All steps, or at least the `last_steps`."""
     found = {}
-    for chosen, filtered in _passes(series):
+    for chosen in _passes(series):
         first = max(len(series[chosen[-1]].time) - last_steps, 0) if last_steps else 0
-        moments = _mixed(_weights(filtered, first), *_smoothed(filtered, first))
+        moments = _moments(_filter([series[index] for index in chosen]), first)
         for column, index in enumerate(chosen):
             time = series[index].time[first:]
             found[index] = Growth(time, *moments[:, : len(time), column])
@@ -118,7 +118,8 @@ def smooth(series: Sequence[Weeks], last_steps: int | None = None) -> list[Growt
 
 def last_states(series: Sequence[Weeks]) -> list[State]:
     found = {}
-    for chosen, filtered in _passes(series):
+    for chosen in _passes(series):
+        filtered = _filter([series[index] for index in chosen])
         first = len(series[chosen[-1]].time) - 1
         weights = _weights(filtered, first)
         for column, index in enumerate(chosen):
@@ -130,13 +131,13 @@ def last_states(series: Sequence[Weeks]) -> list[State]:
     return [found[index] for index in range(len(series))]
 
 
-def _passes(series: Sequence[Weeks]) -> Iterator[tuple[list[int], _Filtered]]:
+def _passes(series: Sequence[Weeks]) -> Iterator[list[int]]:
     """Series of like length go together, the longest first, so that little is padded."""
     order = sorted(range(len(series)), key=lambda index: -len(series[index].time))
     while order:
         size = min(max(PASS_SIZE // len(series[order[0]].time), 1), PASS_SERIES)
-        chosen, order = order[:size], order[size:]
-        yield chosen, _filter([series[index] for index in chosen])
+        yield order[:size]
+        order = order[size:]
 
 
 def _padded(series: Sequence[Weeks]) -> tuple[Integers, Singles, Singles]:
@@ -239,8 +240,9 @@ def _weights(filtered: _Filtered, first: int) -> Singles:
     return np.asarray(np.exp(np.maximum(logs, -30, out=logs), out=logs))
 
 
-def _mixed(weights: Singles, growth: Singles, slope: Singles, variance: Singles) -> Floats:
-    """The mixture's mean, slope and variance."""
+def _moments(filtered: _Filtered, first: int) -> Floats:
+    """The mean, slope and variance of the models' mixture."""
+    weights, (growth, slope, variance) = _weights(filtered, first), _smoothed(filtered, first)
     total = np.einsum("tsm->ts", weights)
 
     def average(values: Singles) -> Singles:
