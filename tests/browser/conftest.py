@@ -24,8 +24,16 @@ DEVICES = {
 # The first needs less than half the time.
 CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 NO_OTHER_HOSTS = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-# Drawing without a graphics card needs no process of its own.
-LEAN = ("--disable-gpu", "--in-process-gpu", "--disable-software-rasterizer")
+# The whole Chromium draws its own toolbar and starts spare processes even when nobody sees it.
+# Without them, a page costs about half as much. It ignores the names that it does not know.
+LEAN = (
+    *("--disable-gpu", "--in-process-gpu", "--disable-software-rasterizer", "--kiosk"),
+    "--disable-site-isolation-trials",
+    "--enable-features=NetworkServiceInProcess2",
+    "--disable-features=RenderDocument,ProactivelySwapBrowsingInstance,PaintHolding,InitialWebUI,"
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,SpareRendererForSitePerProcess,"
+    "Translate,HttpsUpgrades,OptimizationHints,MediaRouter",
+)
 BLANK = "blank.html"
 EXTRAS = {
     BLANK: b"<link rel=icon href=data:,>"

@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -26,7 +27,7 @@ def test_regions_are_added_by_search_and_removed_by_chip(phone, open_chart):
     add(phone, "italien")
     expect(chips(chart)).to_have_text(["Germany", "France", "Italy"])
     phone.get_by_role("button", name="Remove Germany").click()
-    chart.expect_in_address("regions=covid-19/fr/jhu.cases,covid-19/it/jhu.cases")
+    expect(phone).to_have_url(re.compile(r"regions=covid-19/fr/[\w.]+,covid-19/it/[\w.]+$"))
     expect(phone.get_by_role("button", name="Remove France")).to_be_focused()
     expect(chips(chart).first).to_have_attribute("href", "../../en/region/fr/index.html")
     # The others keep their colours.

@@ -91,19 +91,19 @@ def test_levels_colour_the_newest_week_only(desktop):
     expect(desktop.locator(".board td .level").first).to_be_hidden()
 
 
-def test_the_front_maps_show_the_chosen_diseases_level_or_trend(page, example_site):
+def test_the_front_maps_show_the_chosen_diseases_level_or_trend(phone, example_site):
     headlines = read_csv(example_site / "data/headlines.csv").set_index(["disease", "region"])
-    page.goto("en/")
-    california = page.locator(".atlas.ready .map a[href$='place/us-ca/index.html']")
+    phone.goto("en/")
+    california = phone.locator(".atlas.ready .map a[href$='place/us-ca/index.html']")
     for disease in ("rsv", "covid-19", "influenza"):
-        page.locator(f"button[data-disease={disease}]").click()
+        phone.locator(f"button[data-disease={disease}]").click()
         row = headlines.loc[disease, "US-CA"]
         expect(california).to_have_class(f"{row.trend} level-{row.level}")
     by_trend = california.evaluate("shape => getComputedStyle(shape).fill")
-    page.locator("button[data-colour=level]").click()
+    phone.locator("button[data-colour=level]").click()
     expect(california).not_to_have_css("fill", by_trend)
     california.click()
-    expect(page.locator("h1")).to_have_text("California")
+    expect(phone.locator("h1")).to_have_text("California")
 
 
 def test_a_place_without_an_incidence_keeps_its_trends_colour(desktop):

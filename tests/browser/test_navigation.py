@@ -90,7 +90,7 @@ def test_a_phones_first_screen_gives_every_disease_without_scripts(open_page, ad
 def test_a_snippet_for_another_site_has_whole_addresses(desktop, site_url):
     desktop.goto("en/place/fr/")
     image = re.escape(f'<img src="{site_url}en/place/fr/badge.svg"')
-    expect(desktop.locator("[data-snippet]").first).to_have_value(re.compile(image))
+    expect(desktop.locator("[data-snippet]").nth(1)).to_have_value(re.compile(image))
 
 
 def test_the_language_switch_keeps_view_and_anchor_and_the_root_remembers_it(
