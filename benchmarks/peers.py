@@ -12,8 +12,8 @@ import epyestim.covid19
 import numpy as np
 import pandas as pd
 from matplotlib import rc_context
-from matplotlib.dates import DateFormatter, YearLocator, date2num
 from matplotlib.figure import Figure
+from matplotlib.ticker import MultipleLocator
 
 from site_builder.model.results import Timeline
 
@@ -54,18 +54,19 @@ def matplotlib_pictures(timelines: Sequence[Timeline]) -> None:
     top.set(yscale="log", ylim=(0.25, 4), title="Place")
     top.set_yticks([0.25, 0.5, 1, 2, 4], ["0.25", "0.5", "1", "2", "4"])
     top.minorticks_off()
-    bottom.xaxis.set_major_locator(YearLocator())
-    bottom.xaxis.set_major_formatter(DateFormatter("%Y"))
+    bottom.xaxis.set_major_locator(MultipleLocator(1))
+    bottom.xaxis.set_major_formatter("{x:.0f}")
     for each in timelines:
-        days = date2num(each.start) + np.arange(len(each.cases))
+        days = each.start.toordinal() + np.arange(len(each.cases))
+        years = 1 + days / 365.2425
         cases = np.nan_to_num(each.cases).clip(0)
         drawn = [
-            top.fill_between(days, each.daily_lower, each.daily_upper, alpha=0.2, linewidth=0),
-            top.fill_between(days, each.lower, each.upper, alpha=0.3, linewidth=0),
-            *top.plot(days, each.r),
-            bottom.fill_between(days, cases, step="mid", linewidth=0),
+            top.fill_between(years, each.daily_lower, each.daily_upper, alpha=0.2, linewidth=0),
+            top.fill_between(years, each.lower, each.upper, alpha=0.3, linewidth=0),
+            *top.plot(years, each.r),
+            bottom.fill_between(years, cases, step="mid", linewidth=0),
         ]
-        bottom.set(xlim=days[[0, -1]], ylim=(0, cases.max() + 1))
+        bottom.set(xlim=years[[0, -1]], ylim=(0, cases.max() + 1))
         with rc_context({"svg.fonttype": "none"}):
             for kind in ("svg", "png"):
                 figure.savefig(io.BytesIO(), format=kind, dpi=200)

@@ -103,7 +103,9 @@ def places_of(towns: Sequence[City], places: Mapping[str, Place], maps: Maps) ->
             closer = distances < nearest
             found[closer], nearest[closer] = code, distances[closer]
         if kind == "state":
-            found = _as_their_fellows(found, [towns[each]["admin1code"] for each in chosen])
+            found = _as_their_fellows(
+                found, [towns[each]["admin1code"] for each in chosen.tolist()]
+            )
         known = np.array([code in places for code in found], dtype=bool)
         codes[chosen[known]] = found[known]
     return list(codes)

@@ -21,7 +21,8 @@ export async function loadRegion(path) {
   };
   const series = (name) => (day) => file[name][day - start] ?? null;
   const weeklyFrom = parseDay(about.weekly_from) ?? Infinity;
-  const [nowcast, heldBack] = [about.nowcast, about.held_back].map(byDay);
+  // A file that an earlier release made, and that the site has kept, holds nothing back.
+  const [nowcast, heldBack] = [about.nowcast, about.held_back ?? []].map(byDay);
   return {
     extent,
     // The week that ends on the view's first day begins before it.
