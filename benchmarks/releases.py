@@ -37,14 +37,15 @@ def states(path: Path) -> Iterator[tuple[date, dict[str, pd.DataFrame]]]:
             str(target): own.pivot(index="region", columns="date", values="value")
             for target, own in known.groupby("target")
         }
-        yield day.date(), tables
+        yield date.fromisoformat(str(day)[:10]), tables
 
 
 def as_release(day: date, tables: dict[str, pd.DataFrame], rates: dict[str, bool]) -> Release:
     grids = {}
     for target, table in tables.items():
-        table = table.reindex(columns=pd.date_range(*table.columns[[0, -1]], freq="7D"))
-        values, first = table.to_numpy(float), table.columns[0].date()
+        weeks = pd.date_range(table.columns[0], table.columns[-1], freq="7D")
+        table = table.reindex(columns=weeks)
+        values, first = table.to_numpy(float), weeks[0].date()
         grids[target] = CountGrid(list(table.index), first, 7, values, table.notna().to_numpy())
         rates.setdefault(target, bool((table.fillna(0) % 1).any(axis=None)))
     parts = {target: Part(rates=rates[target]) for target in grids}
@@ -54,7 +55,9 @@ def as_release(day: date, tables: dict[str, pd.DataFrame], rates: dict[str, bool
 
 def main(*logs: str) -> None:
     for log in logs:
-        good, waiting, refused, total, rates = None, [], 0, 0, {}
+        good, refused, total = None, 0, 0
+        waiting: list[Release] = []
+        rates: dict[str, bool] = {}
         for day, tables in states(Path(log)):
             new, total = as_release(day, tables, rates), total + 1
             loss = compare(new, good).loss

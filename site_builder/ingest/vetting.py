@@ -101,7 +101,9 @@ def release_of(file: RemoteFile, content: FileContent, seen: date, place: Placer
         if names[role]:
             used = _used(grid, part, names[role])
             future = _reported(used)[:, used.columns_until(_last_possible(grid, seen)) :]
-            if future.sum() > _STRAY_ROWS and not _are_few(_where(used, future.any(axis=1)), used):
+            if future.sum() > _STRAY_ROWS and not _are_few(
+                _where(used, future.sum(axis=1) > 0), used
+            ):
                 ahead = f"its dates run to {grid.end}, which is in the future"
             grids[role] = used.until(_last_possible(grid, seen))
     return Release(file, seen, grids, names, ahead)
@@ -224,7 +226,7 @@ def withdrawn_from(
         if (now := new.grids.get(role)) is None:
             continue
         part, before = new.file.parts[role], earlier.get(role, {})
-        reporting = set(_where(now, _reported(now).any(axis=1)))
+        reporting = set(_where(now, _reported(now).sum(axis=1) > 0))
         codes = place(new.file, part, [*{*before, *new.names[role].values()}]) if before else {}
         own = {
             name: values

@@ -133,7 +133,7 @@ class Refresher:
             raise ImplausibleError(f"{file.name}: its SHA-256 is not the expected one")
         content, notices = without_future(file, whole, today)
         new = self._release(file, Copy(whole, today))
-        old = last_good and self._release(file, last_good)
+        old = self._release(file, last_good) if last_good else None
         found = compare(new, old)
         if found.loss and not accepted and not self._is_believed(new, old, local.path):
             raise ImplausibleError(

@@ -35,18 +35,18 @@ def own_maps(config: Config, gazetteer: Gazetteer) -> OwnMaps:
         return {}
     features = _by_id(section)
     whole = _whole(section, gazetteer)
-    calendar = section.holidays or (whole and whole.holidays)
+    calendar = section.holidays or (whole.holidays if whole else None)
     places = {whole.code: whole} if whole else {}
     ids = {name: _code(name) for name in features} | {
         folded(text): code for code, one in places.items() for text in (code, *one.names.values())
     }
 
     def add(name: str, names: dict[str, str], parent: str | None, people: int | None) -> None:
-        code, agency = _code(name), whole and whole.agency
+        code, agency = _code(name), whole.agency if whole else None
         places[code] = Place(code, "own", names, people, parent, calendar, agency, is_mapped=True)
 
     for name, feature in features.items():
-        parent = whole and whole.code
+        parent = whole.code if whole else None
         if above := feature.properties.get(section.parent or ""):
             if above not in ids and folded(above) not in ids:
                 add(above, {SOURCE_LANGUAGE: above}, parent, None)

@@ -104,7 +104,8 @@ def _unconfirmed(
     """The days of each leap that later reports have not borne out, and its factor on each."""
     # After a silence, one report may stand for all of it.
     room = LEAP * np.diff(days) / series.cadence
-    for first in np.flatnonzero(values[1:] > room * np.maximum(values[:-1], least)) + 1:
+    is_steep = values[1:] > room * np.maximum(values[:-1], least)
+    for first in (np.flatnonzero(is_steep) + 1).tolist():
         usual = _highest_before(days, values, first, _RECENT_DAYS)
         earlier = _highest_before(days, values, first, _EARLIER_DAYS)
         if values[first] <= max(room[first - 1] * usual, _BEYOND * earlier):
