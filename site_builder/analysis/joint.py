@@ -62,7 +62,7 @@ def _estimates(
 def _living_signals(summary: DiseaseSummary) -> Iterator[SignalSummary]:
     """Deaths follow infection by weeks, so they count only in a place that has nothing else."""
     for stratum in (summary, *summary.groups.values()):
-        living = (each for each in stratum.signals if each.is_living)
+        living = (s for s in stratum.signals if s.is_living and s not in stratum.licensed_apart)
         yield from (s for s in living if s is stratum.lead or s.signal.kind != "deaths")
 
 

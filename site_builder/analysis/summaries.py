@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
@@ -91,10 +92,19 @@ class DiseaseSummary(Fingerprinted):
         return {signals[key]: share for key, share in shares}
 
     @property
-    def left_out(self) -> dict[SignalSummary, LeftOut]:
+    def left_out(self) -> dict[SignalSummary, LeftOut | Literal["terms"]]:
         """The living signals that are not behind the headline, and why."""
         reasons = self.joint.left_out if self.joint else {}
-        return {s: why for s in self.signals if (why := reasons.get(s.newest.series.key))}
+        found: dict[SignalSummary, LeftOut | Literal["terms"]] = {
+            each: "repeats" if each in self.duplicates else "terms" for each in self.licensed_apart
+        }
+        return found | {s: why for s in self.signals if (why := reasons.get(s.newest.series.key))}
+
+    @property
+    def licensed_apart(self) -> list[SignalSummary]:
+        """No figure can meet two share-alike licences, so only the better signal's counts."""
+        bound = [each for each in self.signals if each.is_living and each.source.share_alike]
+        return [each for each in bound if each.source.licence != bound[0].source.licence]
 
     @property
     def sources(self) -> list[SourceStatus]:

@@ -11,8 +11,9 @@ import site_builder
 from site_builder.analysis.assumptions import Request, Step, assume
 from site_builder.analysis.pipeline import analyse, as_known
 from site_builder.analysis.summaries import group_order
-from site_builder.model.dataset import Dataset
+from site_builder.model.dataset import Dataset, SourceStatus
 from site_builder.model.series import Series
+from site_builder.model.source import terms_of
 from tests.support.own_tables import seasons, table, weekly_log
 from tests.support.sites import build, read_csv
 
@@ -64,6 +65,22 @@ def test_a_groups_incidence_is_per_its_own_people_or_not_given():
     expected = own.weekly_value / [11, 1, 10]
     assert own.incidence.to_list() == pytest.approx(expected.to_list())
     assert whole.incidence[0] == own.incidence[0] and whole.incidence[1:].isna().all()
+
+
+def test_no_r_mixes_two_share_alike_licences():
+    terms, rng = {"open": "", "one": "EUPL-1.2", "other": "CC BY-NC-SA"}, np.random.default_rng(1)
+    series = [
+        Series("A", date(2021, 1, 4), rng.poisson(n, 200) * 1.0, source=key, disease="rsv")
+        for key, n in zip(terms, (300, 100, 30), strict=True)
+    ]
+    sources = {
+        key: SourceStatus(key, key, "own", licence=name, share_alike=bool(name))
+        for key, name in terms.items()
+    }
+    dataset = replace(Dataset.of_table(series), sources=sources)
+    found = analyse(dataset, {"rsv": assume("rsv")}, series[0].end).summaries["rsv"]["A"]
+    assert len(found.weights) == 2 and list(found.left_out.values()) == ["terms"]
+    assert not terms_of(each.source for each in found.weights).conflict
 
 
 def test_age_bands_sort_by_their_first_year():
