@@ -90,3 +90,9 @@ def test_systrom_is_within_two_grid_steps_of_the_full_filter(kind, level):
 def test_systrom_follows_a_leap_across_the_whole_grid():
     curve = curve_of("systrom", np.r_[1e8 * 0.5 ** np.arange(12), 1e9])
     assert_allclose(curve.r[-2:], [0, 12])
+
+
+def test_interpolated_gamma_quantiles_are_the_exact_ones():
+    shapes = np.geomspace(1, 1e10, 500)
+    exact = special.gammaincinv(shapes, cori.LEVELS[:, None])
+    assert_allclose(cori.gamma_quantiles(shapes), exact, rtol=1e-11)
