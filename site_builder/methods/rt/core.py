@@ -88,7 +88,7 @@ def doubling_days(growth: Floats) -> Floats:
 
 def normal_cdf(z: Floats) -> Floats:
     scaled = (-z / np.sqrt(2)).ravel()
-    return np.fromiter(map(math.erfc, scaled.data), float, z.size).reshape(z.shape) / 2
+    return np.asarray(np.fromiter(map(math.erfc, scaled.data), float).reshape(z.shape) / 2)
 
 
 def mixture(one: Floats, other: Floats, share: Floats) -> tuple[Floats, Floats]:
