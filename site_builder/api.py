@@ -411,7 +411,8 @@ def _measures(given: Any) -> list[Intervention]:
     except (TypeError, ValueError):
         raise MonitorError(f"--measure must map dates to labels, and {given!r} does not") from None
     dated = ((as_day("--measure", day), label) for day, label in pairs)
-    return [Intervention(day, labels={"en": label}) for day, label in sorted(dated) if day]
+    known = sorted((day, label) for day, label in dated if day)
+    return [Intervention(day, labels={"en": label}) for day, label in known]
 
 
 def _assumed(flags: Flags) -> Assumptions:

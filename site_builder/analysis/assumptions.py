@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import Flag, auto
-from numbers import Integral
+from numbers import Integral, Real
 from typing import get_args
 
 import numpy as np
@@ -90,7 +90,9 @@ class Request:
         _require_whole("--weeks", self.weeks, 1, MAX_WEEKS)
         if self.backdate is not None:
             _require_whole("--backdate", self.backdate, 0, MAX_WINDOW)
-        if self.min_cases is not None and not 0 <= self.min_cases < np.inf:
+        if self.min_cases is not None and not (
+            isinstance(self.min_cases, Real) and 0 <= self.min_cases < np.inf
+        ):
             raise MonitorError(f"--min-cases must be 0 or more, not {self.min_cases}")
         if self.window is not None:
             self._check_window()
@@ -138,7 +140,7 @@ def assume(
         raise MonitorError("--serial-interval and --profile each describe the interval; give one")
     if dated_by is not None:
         require_known("--dated-by", dated_by, get_args(DatedBy))
-    holidays = None if holidays is None else checked_calendar(holidays)
+    holidays = None if holidays is None else checked_calendar(str(holidays))
     known = disease_named(default_disease() if disease is None else disease)
     used = _overlaid(known, serial_interval, profile)
     return Assumptions(used, disease is not None, used is not known, dated_by, holidays)

@@ -74,7 +74,8 @@ def summary_columns(result: Result) -> Columns:
         for name in rows[0]
     }
     keys = [each.lead.newest.series.key for each in summaries]
-    return columns | _key_columns(keys, [1] * len(keys), _telling_apart(keys, "signal"))
+    # `signal` says what the weekly value is of.
+    return columns | _key_columns(keys, [1] * len(keys), _telling_apart(result.reported))
 
 
 def assumption_columns(assumptions: Mapping[str, Assumptions]) -> Columns:

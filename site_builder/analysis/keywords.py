@@ -61,9 +61,10 @@ PARAMETERS = {
     "encoding": 'That of a text file, such as "cp1252".',
     "sheet": "The sheet of a workbook, or the file in a zip archive.",
 }
-# A flag, and the value after it where that cannot be a word of the sentence.
+# A quotation from the table, which stays as it is; or a flag, and the value after it where that
+# cannot be a word of the sentence.
 FLAG = re.compile(
-    r"""(?<![\w'"-])--(no-)?([a-z]+(?:-[a-z]+)*)(?:[ ](?:
+    r"""(?<!\w)'[^']*' | (?<![\w'"-])--(no-)?([a-z]+(?:-[a-z]+)*)(?:[ ](?:
         (?P<quoted>'[^']*'|"[^"]*") | (?P<placeholder>[A-Z]+(?:[=,][A-Z]+)?|\d+)(?![\w-])
       | (?P<choice>sum|last|onset|infection|none|[A-Z]{2}-[A-Z]+|\d{4}-\d\d-\d\d
           |(?:day|month)-first|week-(?:start|end)|(?:iso|mmwr)-week)\b
@@ -93,7 +94,8 @@ def in_keywords(message: str) -> str:
     """Messages are written for the command line: `--dated-by onset` becomes `dated_by='onset'`."""
 
     def keyword(flag: re.Match[str]) -> str:
-        name = flag[2].replace("-", "_") + "_" * iskeyword(flag[2])
+        word = flag[2] or ""
+        name = word.replace("-", "_") + "_" * iskeyword(word)
         if name not in PARAMETERS:
             return flag[0]
         if name in SWITCHES:

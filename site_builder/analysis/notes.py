@@ -4,11 +4,13 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 
 import numpy as np
 
 from site_builder.analysis import hub
 from site_builder.analysis.assumptions import Assumptions, Request, Step
+from site_builder.analysis.headline import SILENT_DAYS
 from site_builder.analysis.pipeline import Result
 from site_builder.ingest.tables import TableFacts
 from site_builder.ingest.tables.faults import listed
@@ -70,6 +72,7 @@ def on_result(
         yield from _on_dating(facts, first)
     yield from _on_short_end(facts, first)
     yield from _on_newest_reports(result, names)
+    yield from _on_stopped(result, names)
     if Step.ESTIMATE in request.steps:
         for assumed in assumptions.values():
             yield from _on_assumptions(assumed, request)
@@ -151,6 +154,18 @@ def _on_newest_reports(result: Result, names: Names) -> Iterator[Note]:
     ways = ((names[key], way) for key in result.reported if (way := _treatment(result, key)))
     for way, own in _by_text(ways).items():
         yield Note(f"{way}." if len(own) == len(result.reported) else f"{listed(own)}: {way}.")
+
+
+def _on_stopped(result: Result, names: Names) -> Iterator[Note]:
+    """Their last R and their forecast are not of the present."""
+    ends = {key: one.last_report for key, one in result.reported.items() if one.last_report}
+    newest = max(ends.values(), default=date.min)
+    if early := {key: end for key, end in ends.items() if (newest - end).days > SILENT_DAYS}:
+        when = f"on {max(early.values())}, " * (len(set(early.values())) == 1)
+        yield Note(
+            f"{listed([names[key] for key in early])}: the reports end {when}over four weeks "
+            "before the table does, so nothing is known of the present."
+        )
 
 
 def _treatment(result: Result, key: SeriesKey) -> str | None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from site_builder.analysis import hub, notes
 from site_builder.analysis.assumptions import Assumptions, Request, Step
 from site_builder.analysis.pipeline import Result, analyse
-from site_builder.config.diseases import disease_named
+from site_builder.config.diseases import disease_in, disease_named
 from site_builder.config.hubs import HubTarget
 from site_builder.ingest.tables import (
     TableFacts,
@@ -25,12 +25,13 @@ from site_builder.methods.rt.run import POOLED_REGION
 from site_builder.model.clock import now
 from site_builder.model.dataset import EVERYWHERE, Dataset, Intervention
 from site_builder.model.errors import MonitorError, Note
-from site_builder.model.series import Series
+from site_builder.model.series import TOTAL, Series
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Tell = Callable[[Note], None]
+INTERVAL = ("generation_interval", "serial_interval")
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +99,12 @@ def by_disease(
 ) -> tuple[list[Series], dict[str, Assumptions]]:
     """Where the table names no disease, or one whose interval is given, that is assumed."""
     key, stated = assumed.disease.key, list(dict.fromkeys(one.disease for one in series))
-    if stated == [""] or (len(stated) == 1 and assumed.own_interval and not assumed.named):
+    is_described = len(stated) == 1 and assumed.own_interval and not assumed.named
+    if is_described and disease_in(stated[0]):
+        own = {name: getattr(assumed.disease, name) for name in INTERVAL}
+        disease = replace(disease_named(stated[0]), **own)
+        return list(series), {disease.key: replace(assumed, disease=disease, named=True)}
+    if stated == [""] or is_described:
         return [replace(one, disease=key) for one in series], {key: assumed}
     if assumed.named:
         if key not in stated:
@@ -106,7 +112,8 @@ def by_disease(
         return [one for one in series if one.disease == key], {key: assumed}
     if assumed.own_interval:
         raise MonitorError(
-            "the table names its diseases; say with --disease whose interval this is"
+            "the table has several diseases; say with --disease whose interval this is, or keep "
+            "one with --where"
         )
     named = {name: replace(assumed, disease=disease_named(name), named=True) for name in stated}
     return list(series), named
@@ -127,6 +134,12 @@ def check_steps(series: Sequence[Series], request: Request) -> None:
             "`published` with the day on which each count or case was known, or name yours with "
             "--published-column. Without one, --incomplete N keeps the last N reports out of an "
             "estimate or a forecast"
+        )
+    if Step.SUMMARISE in request.steps and all(one.group != TOTAL for one in series):
+        raise MonitorError(
+            "groups are summarised beside their total, and this table has none. Add a row for "
+            "everyone, keep one group with --where, or take each by itself with --region-column "
+            "in place of --group-column"
         )
     pools = (Step.ESTIMATE in request.steps and METHODS[request.series_method].pools_regions) or (
         Step.FORECAST in request.steps and request.model == ITWW

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from site_builder.analysis.headline import ZERO_DAYS, Headline, TrendCategory
 from site_builder.analysis.signals import SignalSummary
-from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.config.language import Language
 from site_builder.model.level import Level, Season
 from site_builder.model.place import Place
@@ -174,15 +173,6 @@ def verdict_label(verdict: TrendCategory, kind: str, language: Language) -> str:
 
 def level_label(level: Level | None, language: Language) -> str:
     return language.gettext(LEVELS[level]) if level else language.gettext("Level not known")
-
-
-def state_words(summary: DiseaseSummary, language: Language) -> str:
-    """The level, if there is one, and the trend; or since when nothing is known."""
-    if not summary.lead.is_living and (last := summary.lead.headline.last_case):
-        return language.gettext("No data since %(date)s") % {"date": language.date(last, "medium")}
-    level, verdict = summary.level_signal.level, summary.lead.headline.verdict
-    trend = verdict_label(verdict, summary.place.kind, language)
-    return f"{level_label(level, language)} · {trend}" if level else trend
 
 
 def signal_title(signal: SignalSummary, language: Language) -> str:

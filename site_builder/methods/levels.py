@@ -90,7 +90,7 @@ def _believed_weeks(screened: Series) -> Series:
     assert screened.screening is not None
     daily, weekday = daily_counts(screened), screened.screening.weekday
     known = ~np.isnan(daily)
-    stop = len(known) - int(known[::-1].argmax())
+    stop = len(known) - int(known[::-1].argmax()) if len(known) else 0
     first = stop % WEEKLY
     total, days, seen, whole = (
         each[first:stop].reshape(-1, WEEKLY).sum(axis=1)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from site_builder.analysis.backtest import Backtest
-from site_builder.analysis.words import printable, quantity
+from site_builder.analysis.words import printable, quantity, signal_name
 from site_builder.config.language import Language
 from site_builder.ingest.tables import ONLY_REGION
 from site_builder.methods.forecast.scores import PastForecasts, record_of
@@ -73,6 +73,8 @@ def _caption(past: PastForecasts, found: Backtest, language: Language) -> str:
     parts = [found.facts.name if found.facts.regions == (ONLY_REGION,) else series.region]
     if len(found.assumptions) > 1:
         parts.append(language.pick(found.assumptions[series.disease].disease.names))
+    if len({key.signal for key in found.forecasts}) > 1:
+        parts.append(signal_name(series.signal, language))
     parts.append(series.group)
     if total.ratio is not None:
         ratio = language.number(total.ratio, 2)

@@ -199,9 +199,17 @@ def _chosen(found: TableResult, view: View, tell: Callable[[Note], None]) -> lis
         return [key for name in wanted for key in keys if key.place == name]
     keys = [key for key in keys if not (is_unknown(key.place) or is_unknown(key.group))] or keys
     if len(keys) > MOST_PANELS:
-        shown = f"the {MOST_PANELS} of {len(keys)} regions with the highest recent values"
+        what = "regions" if len({key.place for key in keys}) == len(keys) else "series"
+        shown = f"the {MOST_PANELS} of {len(keys)} {what} with the highest recent values"
         tell(Note(f"the plot shows {shown}; --where picks others."))
-    return [one.key for one in most_active([result.reported[key] for key in keys])[:MOST_PANELS]]
+    shown_keys = [one.key for one in most_active([result.reported[key] for key in keys])]
+    return _together(shown_keys[:MOST_PANELS], keys)
+
+
+def _together(ranked: Sequence[SeriesKey], in_table: Sequence[SeriesKey]) -> list[SeriesKey]:
+    """A region's diseases, signals and groups stand side by side, in the table's order."""
+    places = list(dict.fromkeys(key.place for key in ranked))
+    return sorted(ranked, key=lambda key: (places.index(key.place), in_table.index(key)))
 
 
 def _period(found: TableResult, keys: Sequence[SeriesKey], view: View, what: str) -> Period:
@@ -223,7 +231,9 @@ def _period(found: TableResult, keys: Sequence[SeriesKey], view: View, what: str
     begins = [
         c.start + int(np.isfinite(c.r).argmax()) * DAY for c in estimated if np.isfinite(c.r).any()
     ]
-    return Period(max(first, min([start, *begins])), max([end, *ahead]))
+    # A joint R may go back further, with another signal.
+    earliest = max(min([start, *begins]), start - RECENT)
+    return Period(max(first, earliest), max([end, *ahead]))
 
 
 def _season_begins(series: Series) -> date:

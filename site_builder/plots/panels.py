@@ -25,6 +25,7 @@ FONT_SIZE = 8.5
 BAR_WIDTH = 0.86
 # An R beyond this is cut off, or the start of an outbreak would flatten all the rest.
 HIGHEST_R = 6
+SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 YEAR = 52 * WEEK
 HALF = np.searchsorted(QUANTILE_LEVELS, [0.25, 0.75])
 
@@ -241,13 +242,18 @@ class _Numbers(ticker.Formatter):
     """In the language's own marks, with as many decimals as the ticks need."""
 
     def __init__(self, language: Language) -> None:
-        self.language, self.step = language, 0.01
+        self.language, self.step, self.largest = language, 0.01, 0.0
 
     def format_ticks(self, values: list[float]) -> list[str]:
         self.step = abs(values[1] - values[0]) if len(values) > 1 else self.step
+        self.largest = max(map(abs, values), default=0)
         return [self(value) for value in values]
 
     def __call__(self, value: float, _: int | None = None) -> str:
-        if abs(value) >= 1e9:
-            return f"{value:.3g}"
+        if self.largest >= 1e6 and value:
+            # Seven digits would run off the figure.
+            power = math.floor(math.log10(abs(value)) + 1e-9)
+            digits = round(value / 10**power, 1)
+            raised = str(power).translate(SUPERSCRIPTS)
+            return f"{self.language.number(digits, int(digits % 1 > 0))}×10{raised}"
         return self.language.number(value, max(-math.floor(math.log10(self.step) + 1e-9), 0))

@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 from markupsafe import Markup
 
-from site_builder.analysis.headline import REstimate, r_estimate_of
+from site_builder.analysis.headline import Headline, REstimate, r_estimate_of
 from site_builder.analysis.notes import RECENT_DAYS
 from site_builder.analysis.signals import SignalSummary
 from site_builder.analysis.summaries import DiseaseSummary
 from site_builder.analysis.table import TableResult
 from site_builder.model.day_arrays import last_true
 from site_builder.model.results import Forecast, Reason
-from site_builder.model.series import DAY, WEEKLY, Adjustment, Series
+from site_builder.model.series import DAY, WEEKLY, Adjustment, Series, Signal
 from site_builder.plots import panels
 from site_builder.plots.figure import WHOLE_DAYS, View, is_unknown, laid_out, svg_of
 
@@ -38,6 +38,7 @@ COLOURS = {
 class Total:
     """The count from `first_day` on, and that of the same weeks a year before."""
 
+    signal: Signal
     first_day: date
     count: float
     year_before: float | None = None
@@ -61,38 +62,64 @@ class Briefing:
 
     @cached_property
     def total(self) -> Total | None:
-        """An outbreak's is that of the whole table."""
-        series, season = self.summary.level_signal.newest.series, self.summary.season
-        if series.signal.is_rate:
+        """Of the best signal that counts people. An outbreak's is that of the whole table."""
+        counted = next((each for each in self.summary.signals if not each.signal.is_rate), None)
+        if counted is None:
             return None
+        series, season = counted.newest.series, counted.newest.season if counted.is_living else None
         if len(series.counts) <= WHOLE_DAYS and not (season and season.total_year_before):
-            return Total(series.start, float(np.nansum(series.counts)))
+            return Total(series.signal, series.start, float(np.nansum(series.counts)))
         if season is None or season.total is None:
             return None
         own = series.since(season.first_day)
         # The total begins with the season's first report, which may be long after its first day.
         first = own.start + (int(np.isfinite(own.counts).argmax()) - series.cadence + 1) * DAY
-        return Total(max(first, own.start), season.total, season.total_year_before, True)
+        first = max(first, own.start)
+        return Total(series.signal, first, season.total, season.total_year_before, is_season=True)
+
+    @property
+    def value_year_before(self) -> float | None:
+        lead = self.summary.lead
+        season = lead.newest.season if lead.is_living else None
+        return season.value_year_before if season else None
 
     @property
     def groups(self) -> dict[str, DiseaseSummary]:
         return {name: each for name, each in self.summary.groups.items() if not is_unknown(name)}
 
+    @cached_property
+    def group_signal(self) -> SignalSummary:
+        """The best signal that has groups. They are all compared in it, whichever leads each."""
+        kinds = {one.signal.kind for each in self.summary.groups.values() for one in each.signals}
+        having = (each for each in self.summary.signals if each.signal.kind in kinds)
+        return next(having, self.summary.lead)
+
+    @cached_property
+    def group_headlines(self) -> dict[str, Headline]:
+        """Each group's trend, with its value in the newest week of the `group_signal`."""
+        kind, week_end = self.group_signal.signal.kind, self.group_signal.headline.week_end
+        found = {}
+        for name, each in self.summary.groups.items():
+            own = next((one.headline for one in each.signals if one.signal.kind == kind), None)
+            own = own if own and own.week_end == week_end else None
+            value, incidence = (own.weekly_value, own.incidence) if own else (None, None)
+            found[name] = replace(each.headline, weekly_value=value, incidence=incidence)
+        return found
+
     @property
-    def most_affected(self) -> tuple[str, DiseaseSummary] | None:
+    def _affected(self) -> dict[str, Headline]:
+        own = self.group_headlines
+        return {name: own[name] for name in self.groups if own[name].weekly_value}
+
+    @property
+    def most_affected(self) -> tuple[str, Headline] | None:
         """By incidence if every group has one, and else by the newest week's value."""
-        current = [
-            (name, each)
-            for name, each in self.groups.items()
-            if each.headline.weekly_value and each.lead.signal.kind == self.series.signal.kind
-        ]
         measure = "incidence" if self.by_incidence else "weekly_value"
-        return max(current, key=lambda pair: getattr(pair[1].headline, measure), default=None)
+        return max(self._affected.items(), key=lambda pair: getattr(pair[1], measure), default=None)
 
     @property
     def by_incidence(self) -> bool:
-        counted = [each.headline for each in self.groups.values() if each.headline.weekly_value]
-        return bool(counted) and all(each.incidence for each in counted)
+        return bool(self._affected) and all(each.incidence for each in self._affected.values())
 
     def groups_going(self, direction: int) -> list[str]:
         return [

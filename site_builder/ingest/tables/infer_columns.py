@@ -49,6 +49,10 @@ NO = re.compile(r"0(\.0)?|no?|f(alse)?|nein|falsch", re.IGNORECASE)
 NOT_USED = N_("%(column)s seems to mark imported cases; to keep them apart, pass --imported")
 TAKEN_AS_LOCAL = N_("rows with %(values)s in %(column)s count as local cases")
 LEFT_OVER = N_("%(column)s is read as the counts; --column chooses another")
+DISEASES_AS_REGIONS = N_(
+    "the columns name diseases, but are read as regions of one disease; to give each its own "
+    "serial interval, name it in a column 'disease', or choose with --column and --disease"
+)
 NO_NUMBERS = N_("columns without a number are left out: %(columns)s")
 
 
@@ -197,8 +201,10 @@ def dates_down(table: Table, date: int) -> Declaration:
     found = replace(found, rates=_are_rates(table, found.counts))
     if found.layout != "wide":
         return _with_imported(table, found, free)
+    if sum(bool(disease_in(table.header[at])) for at in found.counts) > 1:
+        table.note(DISEASES_AS_REGIONS)
     ages = sum(headers.is_age_band(table.header[at]) for at in found.counts)
-    are_ages = ages > 1 and 2 * ages >= len(found.counts)
+    are_ages = ages > 1 and 2 * ages >= len(found.counts) and table.options.column != EVERY_COLUMN
     return replace(found, counts_are_groups=are_ages and found.group is None)
 
 

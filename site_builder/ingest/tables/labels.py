@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, get_args
 
@@ -81,6 +81,23 @@ def of_chosen_signal(table: Table, declared: Declaration) -> Table:
     return table.without(~kept, OTHER_SIGNALS)
 
 
+def with_sums_asked_for(reports: ReportRows, found: Labelled) -> Declaration | None:
+    """Where only diseases or signals part the rows, it is they that `--duplicates sum` means."""
+    declared, options = reports.declared, reports.table.options
+    if options.duplicates != "sum" or declared.layout == "line-list":
+        return None
+    keys = combined(found.codes, *_days(reports))
+    diseases, signals = (
+        {*each} for each in zip(*(one.measure for one in found.labels), strict=True)
+    )
+    summed = replace(
+        declared,
+        disease=declared.disease if options.disease_column or len(diseases) == 1 else None,
+        signal=declared.signal if options.signal_column or len(signals) == 1 else None,
+    )
+    return summed if summed != declared and len(np.unique(keys)) == len(keys) else None
+
+
 def labelled(reports: ReportRows) -> Labelled:
     table, regions = reports.table, reports.regions
     check_limit(table.name, len(regions.values), limits.MAX_REGIONS, "regions")
@@ -124,9 +141,15 @@ def populations(reports: ReportRows, found: Labelled) -> dict[Label, int]:
     own: dict[int, set[float]] = defaultdict(set)
     for code, number in zip(found.codes[known].tolist(), numbers[known].tolist(), strict=True):
         own[code].add(number)
+    sizes = {found.labels[code]: round(sum(each)) for code, each in own.items()}
+    parts: dict[Label, list[int]] = defaultdict(list)
     for part, total in found.sums.items():
-        own[total] |= own[part]
-    sizes = {found.labels[code]: round(sum(each)) for code, each in own.items() if each}
+        if (label := found.labels[part]) in sizes or label.group != UNKNOWN_GROUP:
+            parts[found.labels[total]].append(sizes.get(label, 0))
+    # A group without its people would leave the total too few, and its incidence too high.
+    for total_label, each in parts.items():
+        if all(each):
+            sizes[total_label] = each[0] if len(set(each)) == 1 else sum(each)
     # A group with the population of its whole region has none of its own.
     return {
         label: size

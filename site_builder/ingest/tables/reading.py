@@ -1,6 +1,7 @@
 """The one reader: a table is opened, its declaration is completed, and that is executed."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +14,7 @@ from site_builder.ingest.tables.files import read_grid
 from site_builder.ingest.tables.header_row import named_header, user_header
 from site_builder.ingest.tables.infer import declare
 from site_builder.ingest.tables.infer_columns import fault_of_guess
-from site_builder.ingest.tables.labels import labelled, of_chosen_signal
+from site_builder.ingest.tables.labels import labelled, of_chosen_signal, with_sums_asked_for
 from site_builder.ingest.tables.notes import note_near_twins
 from site_builder.ingest.tables.rows import ReportRows, report_rows
 from site_builder.ingest.tables.series import series_from_reports
@@ -76,7 +77,11 @@ def _reading(table: Table, today: date) -> TableReading:
     data, declared = declare(filtered(table))
     try:
         reports = report_rows(of_chosen_signal(data, declared), declared)
-        series = series_from_reports(reports, labelled(reports))
+        found = labelled(reports)
+        if summed := with_sums_asked_for(reports, found):
+            reports = replace(reports, declared=summed)
+            found = labelled(reports)
+        series = series_from_reports(reports, found)
     except MonitorError as fault:
         if declared.counts_are_guessed:
             raise fault_of_guess(data, declared, fault) from None
