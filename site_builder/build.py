@@ -5,15 +5,17 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from site_builder.analysis.assumptions import Assumptions
+from site_builder.analysis.assumptions import WHOSE_INTERVAL, Assumptions, Request
 from site_builder.analysis.job_cache import fingerprint_of
 from site_builder.analysis.jobs import JobPool
 from site_builder.analysis.site_analysis import analyse_site
+from site_builder.analysis.table import check_steps
 from site_builder.config.diseases import DatedBy
 from site_builder.config.owner import Config
 from site_builder.ingest.gather import DataChoice, gather
 from site_builder.ingest.revisions import RevisionStore, record_revisions, with_revisions_until
 from site_builder.model.dataset import Dataset
+from site_builder.model.errors import MonitorError
 from site_builder.model.progress import Progress
 from site_builder.site.archive import append_to_archive, check_archive
 from site_builder.site.outdated import with_outdated
@@ -37,6 +39,8 @@ class Overrides:
 
     dated_by: DatedBy | None = None
     holidays: str | None = None
+    serial_interval: tuple[float, float] | None = None
+    profile: list[float] | None = None
 
 
 def build(
@@ -53,9 +57,13 @@ def build(
     with claimed(destination.output) as output, JobPool(destination.work_cache) as pool:
         progress.stage("Reading the counts")
         revise = partial(_with_revisions, store=store, config=config, origin=origin, now=now)
+        is_chosen = config.disease is not None
         dataset, config = gather(
             config, origin, output, now.date(), progress, revise, pool.run_here
         )
+        config = _with_interval(config, overrides, is_chosen)
+        if config.cases:
+            check_steps(dataset.series, Request())
         # The archive is the record of what was said about the real world on the day.
         archive = None if dataset.simulated or origin.as_of else destination.archive
         assumptions = _assumptions(config, overrides)
@@ -81,6 +89,17 @@ def build(
         if archive and not config.cases:
             store.restock_archive()
     return outcome
+
+
+def _with_interval(config: Config, overrides: Overrides, is_chosen: bool) -> Config:
+    """Only the table can tell which disease it is for, unless one `is_chosen`."""
+    own = {"serial_interval": overrides.serial_interval, "profile": overrides.profile}
+    if not any(own.values()):
+        return config
+    if len(config.diseases) > 1 and not is_chosen:
+        raise MonitorError(WHOSE_INTERVAL)
+    disease = config.diseases[config.lead_disease].model_copy(update=own | {"basis": None})
+    return config.model_copy(update={"diseases": config.diseases | {config.lead_disease: disease}})
 
 
 def _assumptions(config: Config, overrides: Overrides) -> dict[str, Assumptions]:

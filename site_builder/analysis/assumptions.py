@@ -22,6 +22,10 @@ from site_builder.model.errors import MonitorError
 from site_builder.model.series import CASES, Floats, Signal
 
 MAX_WINDOW = 365
+WHOSE_INTERVAL = (
+    "the table has several diseases; say with --disease whose interval this is, or keep one with "
+    "--where"
+)
 
 
 @dataclass(frozen=True, eq=False)

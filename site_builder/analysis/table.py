@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from site_builder.analysis import hub, notes
-from site_builder.analysis.assumptions import Assumptions, Request, Step
+from site_builder.analysis.assumptions import WHOSE_INTERVAL, Assumptions, Request, Step
 from site_builder.analysis.pipeline import Result, analyse
 from site_builder.config.diseases import disease_in, disease_named
 from site_builder.config.hubs import HubTarget
@@ -111,10 +111,7 @@ def by_disease(
             raise MonitorError(f"--disease is {key}, but the table holds {', '.join(stated)}")
         return [one for one in series if one.disease == key], {key: assumed}
     if assumed.own_interval:
-        raise MonitorError(
-            "the table has several diseases; say with --disease whose interval this is, or keep "
-            "one with --where"
-        )
+        raise MonitorError(WHOSE_INTERVAL)
     named = {name: replace(assumed, disease=disease_named(name), named=True) for name in stated}
     return list(series), named
 

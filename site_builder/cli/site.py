@@ -45,7 +45,7 @@ def build(given: Namespace) -> None:
     )
     destination = Destination(given.output, cache / "work", given.archive)
     with TerminalProgress() as progress:
-        overrides = Overrides(given.dated_by, given.holidays)
+        overrides = Overrides(given.dated_by, given.holidays, given.serial_interval, given.profile)
         site = build_site(config, origin, destination, now(), progress, overrides)
     what = "the simulated example" if site.simulated else f"data up to {site.newest_data}"
     serve_flags = (
@@ -73,16 +73,8 @@ def _config(given: Namespace) -> Config:
         raise MonitorError(
             f"--{name.replace('_', '-')} describes your own table; give --cases FILE"
         )
-    if given.serial_interval or given.profile:
-        config = _with_interval(config, given)
+    assume(serial_interval=given.serial_interval, profile=given.profile)
     if config.forecast_model not in (None, *MODELS):
         raise MonitorError(unknown("forecast_model", str(config.forecast_model), list(MODELS)))
     base_url = web_address(given.base_url) if given.base_url else config.base_url
     return config.model_copy(update={"cases": given.cases or config.cases, "base_url": base_url})
-
-
-def _with_interval(config: Config, given: Namespace) -> Config:
-    assume(serial_interval=given.serial_interval, profile=given.profile)
-    own = {"serial_interval": given.serial_interval, "profile": given.profile, "basis": None}
-    disease = config.diseases[config.lead_disease].model_copy(update=own)
-    return config.model_copy(update={"diseases": config.diseases | {config.lead_disease: disease}})

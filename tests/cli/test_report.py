@@ -172,3 +172,9 @@ def test_a_dip_at_new_year_is_named_or_allowed_for(report):
     rows.loc[rows.week_end == "2024-12-29", "cases"] //= 3
     assert "--holidays CODE" in report(rows)
     assert "The newest reports include holidays" in report(rows, "--holidays", "DE")
+
+
+def test_a_young_decline_is_not_said_to_have_its_peak_ahead(report):
+    counts = np.r_[np.geomspace(20, 2000, 42), np.geomspace(1800, 300, 12)].round()
+    text = words(report(table(counts)))
+    assert "Declining" in text and "too recent to confirm a peak" in text

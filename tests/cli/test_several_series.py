@@ -16,8 +16,9 @@ TWO_DISEASES = pd.concat(GROWING.assign(disease=name) for name in ("Measles", "M
 
 
 def young_cases_beside(signal, scale):
-    """Only the other signal has the past for a level."""
+    """The cases lead, and only the noisy other signal has the past for a level."""
     old = seasons(size=100)
+    old["cases"] *= np.random.default_rng(1).lognormal(0, 0.3, len(old))
     young = seasons(size=10_000).query("week_end > '2024-09'")
     return pd.concat(
         [young.assign(signal="cases"), old.assign(signal=signal, cases=old.cases * scale)]
@@ -29,7 +30,7 @@ def test_the_report_names_the_signal_of_its_total_and_of_its_level(run):
     assert run("report", frame, "--disease", "influenza").status == 0
     text = words(Path("report.html").read_text("utf-8"))
     total = frame.query("signal == 'cases'").cases.sum()
-    assert f"Reported cases since 26 Aug 2024: {total:,.0f}" in text
+    assert f"Reported cases since 2 Sept 2024: {total:,.0f}" in text
     assert "Level and season go by another signal: Wastewater." in text
     assert "The same week a year before" not in text
 
@@ -60,7 +61,7 @@ def test_large_numbers_stay_inside_the_figure():
     assert min(ax.yaxis.get_tightbbox().x0 for ax in figure.axes) >= 0
 
 
-@pytest.mark.parametrize("people, whole", [((1000, 1000, 3000), 5000), ((5000, 5000, 5000), 5000)])
+@pytest.mark.parametrize("people, whole", [((1e6, 1e6, 3e6), 5e6), ((5e6, 5e6, 5e6), 5e6)])
 def test_groups_of_one_size_each_count_in_the_population(people, whole):
     frame = pd.concat(
         GROWING.assign(ward=ward, people=n) for ward, n in zip("xyz", people, strict=True)
@@ -70,7 +71,7 @@ def test_groups_of_one_size_each_count_in_the_population(people, whole):
 
 
 def test_a_total_has_no_incidence_while_a_group_lacks_its_people():
-    frame = pd.concat([GROWING.assign(ward="x", people=1000), GROWING.assign(ward="y")])
+    frame = pd.concat([GROWING.assign(ward="x", people=1e6), GROWING.assign(ward="y")])
     found = site_builder.summary(frame, group_column="ward", population="people")
     assert found.incidence.isna().tolist() == [True, False, True]
 
@@ -80,6 +81,12 @@ def test_rates_without_a_total_are_refused_with_a_way_out(command, run):
     frame = pd.concat(GROWING.assign(age=age) for age in ("0-17", "18+"))
     found = run(command, frame, "--group-column", "age", "--rates")
     assert found.status == 1 and "--region-column" in found.err
+
+
+def test_so_is_a_site_of_them(run, capfd):
+    run("read", pd.concat(GROWING.assign(age=age) for age in ("0-17", "18+")))
+    assert main(["build", "--cases", "cases.csv", "--group-column", "age", "--rates"]) == 1
+    assert "--region-column" in capfd.readouterr().err
 
 
 def test_a_sum_is_of_the_diseases_only_where_nothing_else_parts_the_rows():

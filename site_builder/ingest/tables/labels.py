@@ -87,9 +87,7 @@ def with_sums_asked_for(reports: ReportRows, found: Labelled) -> Declaration | N
     if options.duplicates != "sum" or declared.layout == "line-list":
         return None
     keys = combined(found.codes, *_days(reports))
-    diseases, signals = (
-        {*each} for each in zip(*(one.measure for one in found.labels), strict=True)
-    )
+    diseases, signals = map(set, zip(*(each.measure for each in found.labels), strict=True))
     summed = replace(
         declared,
         disease=declared.disease if options.disease_column or len(diseases) == 1 else None,
