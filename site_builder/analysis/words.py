@@ -139,7 +139,7 @@ LEVELS = {
 NO_LEVEL = {
     "short-history": N_("too few complete earlier seasons to compare with"),
     "too-few-cases": N_("too few cases in earlier seasons to compare with"),
-    "broken": N_("the reports are out of line with other signals and with the neighbours"),
+    "broken": N_("its reports are out of line with other signals and with the neighbours"),
     "changed-testing": N_("testing has changed too much to compare with earlier seasons"),
 }
 # What each model takes for granted.
