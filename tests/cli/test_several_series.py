@@ -129,3 +129,13 @@ def test_a_table_that_is_all_incomplete_is_not_estimated(run):
 def test_a_flag_in_a_regions_name_is_no_keyword():
     notes = site_builder.analyse(GROWING.assign(region="Ward --rates")).notes
     assert "'Ward --rates'" in notes[0]
+
+
+def test_a_total_that_lacks_a_group_gets_a_note(run):
+    late = GROWING.assign(age="18+", cases=GROWING.cases.where(GROWING.index < 59))
+    frame = pd.concat([GROWING.assign(age="0-17"), late])
+    assert (
+        "(dates: 1, the last being 2021-03-04)" in run("read", frame, "--group-column", "age").err
+    )
+    whole = pd.concat(GROWING.assign(age=age) for age in ("0-17", "18+"))
+    assert "too low" not in run("read", whole, "--group-column", "age").err

@@ -38,6 +38,10 @@ UNEVEN_WEEKS = N_(
     "the dates are not all whole weeks apart, so each count covers the days since the one before"
 )
 GONE_QUIET = N_("the list ends on %(last)s, and the days up to %(day)s are read as without a case")
+SHORT_TOTALS = N_(
+    "where a group's cell is empty, the total is that of the other groups and may be too low "
+    "(dates: %(dates)s, the last being %(last)s)"
+)
 LATER = N_("after the day asked for")
 IN_HINDSIGHT = N_(
     "the table does not say when its values were published, so those up to %(day)s "
@@ -106,8 +110,20 @@ def _with_totals(reports: ReportRows, entries: Entries, sums: dict[int, int]) ->
     totals = np.full(int(entries.series.max()) + 1, -1)
     totals[list(sums)] = list(sums.values())
     parts = entries[totals[entries.series] >= 0]
-    entries += sum_over(reports, replace(parts, series=totals[parts.series]), parts.series)
+    summed = replace(parts, series=totals[parts.series])
+    _note_short_totals(reports, summed)
+    entries += sum_over(reports, summed, parts.series)
     return entries[np.argsort(entries.series, kind="stable")]
+
+
+def _note_short_totals(reports: ReportRows, parts: Entries) -> None:
+    """An empty cell often stands for none, so the sum is kept. A running total or a log carries
+    the group's last value on, and censored cells have a rule of their own."""
+    if reports.table.options.cumulative or reports.published is not None:
+        return
+    keys, empty = parts.keys(), np.isnan(parts.values[:, COUNT])
+    if len(days := np.unique(parts.days[empty & np.isin(keys, keys[~empty])])):
+        reports.table.note(SHORT_TOTALS, dates=len(days), last=EPOCH + int(days[-1]) * DAY)
 
 
 def _check_spacing(table: Table, days: Integers) -> None:
