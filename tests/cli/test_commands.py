@@ -89,7 +89,7 @@ def test_estimate_loads_only_the_libraries_that_it_needs(table):
     words = [sys.executable, "-c", code, "estimate", table("A")]
     loaded = set(subprocess.check_output(words, text=True).splitlines()[-1].split())
     assert "numpy" in loaded
-    assert not loaded & {"matplotlib", "jinja2", "babel", "pydantic"}
+    assert not loaded & {"matplotlib", "jinja2", "babel", "pydantic", "pandas", "scipy"}
 
 
 def test_help_lists_every_method_and_loads_no_heavy_library():
