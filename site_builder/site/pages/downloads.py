@@ -41,8 +41,8 @@ YEAR = 365
 # These bound the site's growth. Between two weekly reports R is only interpolated, so those days
 # keep their rows for a limited time. The many small places' own files hold only their newest
 # years, and the Parquet files the rest.
-DAYS_IN_FULL: dict[str, int] = {"area": 4 * WEEKLY}
-USUAL_DAYS_IN_FULL = 2 * YEAR
+DAYS_IN_FULL: dict[str, int] = {"area": 3 * WEEKLY}
+USUAL_DAYS_IN_FULL = 26 * WEEKLY
 DAYS_HELD: dict[str, int] = {"area": 4 * YEAR, "district": 8 * YEAR}
 
 

@@ -54,7 +54,7 @@ PLACES = [
 def waves(
     place, disease="influenza", source="live", past_peak=-4, ago=0, last=1.0, years=4, **more
 ):
-    """A wave each year. The data end `ago` weeks before END, the newest wave `last` times as high."""
+    """A wave a year, the newest `last` times as high. The data end `ago` weeks before END."""
     weeks = np.arange(-52 * years, 1) + past_peak
     heights = np.where(weeks > -26, 4000 * last, 4000)
     totals = 40 + heights * np.exp(-((((weeks + 26) % 52 - 26) / 6) ** 2))
@@ -245,7 +245,10 @@ def test_no_line_of_an_embedded_chart_runs_past_its_edge(files):
             style = line.get("class")
             size = sharing.EMBED_SIZES[style]
             font = fonts.standard(size, style == "heading")
-            assert float(line.get("x")) + font.getlength(line.text) * size / font.size < 350, (name, line.text)
+            assert float(line.get("x")) + font.getlength(line.text) * size / font.size < 350, (
+                name,
+                line.text,
+            )
 
 
 def test_age_groups_are_on_the_page_and_in_a_file(site, files):
@@ -272,8 +275,8 @@ def test_an_old_year_keeps_every_report_but_not_every_day(site):
     rows = table(
         downloads.table_files(site.summary("influenza", "US-IL"), False)["data/influenza/us-il.csv"]
     )
-    old, new = ([row for row in rows if row["date"].startswith(year)] for year in ("2022", "2024"))
-    assert (len(old), len(new)) == (52, 366)
+    old, new = ([row for row in rows if row["date"].startswith(year)] for year in ("2022", "2025"))
+    assert (len(old), len(new)) == (52, 29)
     assert all(row["cases"] and row["r"] for row in old)
 
 
@@ -301,7 +304,8 @@ def test_what_an_areas_file_drops_stays_in_the_parquet_file(site, files):
         (
             "low= very-low-",
             "very-low= very-low=",
-            "No disease is at a high level anywhere that we can tell. Nor is any widely on the rise.",
+            "No disease is at a high level anywhere that we can tell. "
+            "Nor is any widely on the rise.",
         ),
         ("", "", "Our sources have too few current data to say what is going round."),
     ],

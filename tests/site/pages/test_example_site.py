@@ -56,7 +56,9 @@ def test_every_plot_and_data_file_says_that_it_is_simulated(example_site):
     files = [
         path for path in example_site.rglob("*") if path.suffix in (".svg", ".csv", ".json", ".xml")
     ]
-    files = [path for path in files if path.parent.name != "static" and path.name != "model.json"]
+    # These hold no figure: the towns of the search are real ones.
+    plain = {"static", "search", "model.json"}
+    files = [path for path in files if not plain & {path.parent.name, path.name}]
     assert len(files) > 500
     assert [path for path in files if "simul" not in path.read_text("utf-8").lower()] == []
     assert set(pd.read_parquet(example_site / "data/all.parquet").note) == {"simulated"}
@@ -67,12 +69,15 @@ def test_no_page_shows_a_missing_number_as_text(pages):
         assert not re.search(r"\b(nan|inf)\b|\bNone\b(?! chosen| has)", page.text), path
 
 
-def test_the_headline_is_the_last_row_of_the_download(pages, example_site):
+def test_a_page_and_its_download_agree_with_the_sites_tables(pages, example_site):
     headlines = read_csv(example_site / "data/headlines.csv").set_index(["disease", "region"])
     path = example_site / "en/germany/index.html"
     download = next(link for link in pages[path].values("href") if link.endswith(".csv"))
     table = read_csv(path.parent / download)
-    last = table[table.source == headlines.source["covid-19", "DE"]].dropna(subset="r").iloc[-1]
+    last = headlines.loc["covid-19", "DE"]
+    signals = read_csv(example_site / "data/signals.csv")
+    (own,) = signals.query("lead and disease == 'covid-19' and region == 'DE'").r
+    assert table[table.source == last.source].r.dropna().iloc[-1] == own
     estimate = f"R was {last.r:.2f} (95% interval {last.lower:.2f} to {last.upper:.2f})"
     day = pd.Timestamp(last.date)
     assert (
