@@ -182,7 +182,10 @@ def silence_of(summary: DiseaseSummary) -> Silence | None:
     """A place that fell silent long before its source did has stopped of its own accord."""
     if summary.lead.is_living:
         return None
-    source, headline = summary.lead.source, summary.lead.headline
+    # A closed archive is not to blame if the place sends nothing to the source that continues it.
+    living = (each for each in summary.lead.sources.values() if each.live)
+    source = summary.lead.source if summary.lead.source.live else next(living, summary.lead.source)
+    headline = summary.lead.headline
     last_case, last_report = headline.last_case, headline.last_report
     if last_case is None or last_report is None:
         return Silence("never", source.name, None)

@@ -29,10 +29,10 @@ def words(row):
     return [each.replace("-", " ").capitalize() for each in (row.level, row.trend)]
 
 
-def test_one_series_leads_and_gives_the_headline(signals, headlines):
+def test_one_series_leads_and_stands_beside_the_headline(signals, headlines):
     leading = signals[signals.lead].set_index(["disease", "region"])
     assert sorted(leading.index) == sorted(headlines.index)
-    shared = ["source", "signal", "trend", "level", "r"]
+    shared = ["source", "signal", "last_report"]
     assert leading.loc[headlines.index, shared].equals(headlines[shared])
 
 
