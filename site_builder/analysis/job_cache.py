@@ -58,7 +58,7 @@ def _field_names(kind: type) -> list[str]:
 
 class _ByValue(pickle.Pickler):
     def persistent_id(self, value: object) -> object:
-        kind = type(value)
+        kind: type = type(value)
         if kind in PLAIN or isinstance(value, type):
             return None
         if isinstance(value, set | frozenset):

@@ -213,7 +213,7 @@ def standing_of(
     """`around` are the answers of the places that it lies in, the smallest first."""
     if own:
         return Standing(disease, own)
-    silence = summary and silence_of(summary)
+    silence = silence_of(summary) if summary else None
     if around or len(parts) <= MOST_PARTS:
         return Standing(disease, None, silence, tuple(around[:1] or parts))
     return Standing(disease, None, silence, in_parts=True)

@@ -129,8 +129,8 @@ def _discovery_files(site: Site, renderers: Sequence[Renderer], pages: Collectio
     }
     for name, old in FEATURES.old_addresses.items():
         page = old.page if old.page in pages else ""
-        context = {"page": page, "root": "", "by_browser": old.language is None}
-        files[name] = by_code.get(old.language or "", first).file("redirect.html", **context)
+        renderer = by_code.get(old.language or "", first)
+        files[name] = renderer.file("redirect.html", page=page, by_browser=old.language is None)
     answers = [found for each in site.summaries() if each.changes and (found := answer_of(each))]
     for code, renderer in by_code.items():
         files |= search_files(site, renderer.language)

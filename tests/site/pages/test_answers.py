@@ -22,6 +22,7 @@ from site_builder.model.level import Level
 from site_builder.model.place import Link, Place
 from site_builder.model.series import Series, Signal
 from site_builder.site.pages import downloads, sharing
+from site_builder.site.pages.answers import silence_of
 from site_builder.site.pages.place_pages import place_files, place_pages
 from site_builder.site.pages.rows import place_rows
 from site_builder.site.pages.site import Site
@@ -148,6 +149,19 @@ def test_a_country_that_stopped_is_told_from_an_overdue_source(files):
         )
         assert "stopped" not in text(files, "th", name)
     assert "Source overdue since 1 Dec 2024" in text(files, "th", "badge.svg")
+
+
+@pytest.mark.parametrize(
+    ("continued", "said"), [(True, "Reporting to WHO has stopped"), (False, "Archive, has closed")]
+)
+def test_a_closed_source_is_named_only_if_no_other_continues_it(continued, said):
+    sources = [
+        SourceStatus("old", "Archive", "closed", END - timedelta(weeks=60)),
+        SourceStatus("live", "WHO", "fresh", END, live=True, continues="old"),
+    ]
+    series = [waves("FR", source="old", ago=60), *[waves("FR", ago=61)] * continued]
+    site = site_of(PLACES, sources, series, END)
+    assert said in silence_of(site.summary("influenza", "FR")).sentence(Language("en"))
 
 
 def test_a_place_without_data_leads_to_its_agency_and_to_no_far_off_country(files):
