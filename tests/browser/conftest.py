@@ -104,6 +104,8 @@ class Tab:
     def __init__(self, browser, site_url, device, **options):
         # West of Greenwich, a date that is not read as UTC shows as the day before.
         usual = {"base_url": site_url, "timezone_id": "America/Los_Angeles", **DEVICES[device]}
+        # The layout stays the same, with a sixteenth of the pixels to paint.
+        usual["device_scale_factor"] = 0.25
         self.site_url, self.problems, self.requests = site_url, [], []
         self.page = browser.new_context(**usual | options).new_page()
         self.page.set_default_timeout(15_000)
