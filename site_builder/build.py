@@ -8,7 +8,7 @@ from pathlib import Path
 from site_builder.analysis.assumptions import WHOSE_INTERVAL, Assumptions, Request
 from site_builder.analysis.job_cache import fingerprint_of
 from site_builder.analysis.jobs import JobPool
-from site_builder.analysis.site_analysis import analyse_site
+from site_builder.analysis.site_analysis import analyse_site, submit_studies
 from site_builder.analysis.table import check_steps
 from site_builder.config.diseases import DatedBy
 from site_builder.config.owner import Config
@@ -56,6 +56,9 @@ def build(
     store = RevisionStore(origin.data, destination.archive)
     with claimed(destination.output) as output, JobPool(destination.work_cache) as pool:
         progress.stage("Reading the counts")
+        if not config.cases:
+            # A table is read at once, and its faults should be named without waiting for these.
+            submit_studies(pool)
         revise = partial(_with_revisions, store=store, config=config, origin=origin, now=now)
         is_chosen = config.disease is not None
         dataset, config = gather(

@@ -4,7 +4,7 @@ A step imports its own modules, so that a command loads only those of the steps 
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING, TypeVar
@@ -89,10 +89,12 @@ def analyse(
     today: date,
     request: Request | None = None,
     pool: "JobPool | None" = None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Result:
     """`assumptions` are by disease. Of equally good signals, the first in the dataset leads.
 
     A `pool` spreads the work over the cores, and spares that of a source without news.
+    `meanwhile` may give it further jobs, for the time when the last steps need only this process.
     """
     request = request or Request()
     if request.method == JOINT:
@@ -111,6 +113,7 @@ def analyse(
         for peers in _peers(series, dataset, today, parents)
     ]
     jobs = [pool.submit(_of_peers, *call) for call in calls] if pool else []
+    meanwhile()
     parts = [job.result() for job in jobs] if pool else [_of_peers(*call) for call in calls]
     result = _merged(parts, series)
     if Step.SUMMARISE not in request.steps:

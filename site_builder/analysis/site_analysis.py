@@ -1,8 +1,9 @@
 """All that is computed for a site: the pipeline's result, and what the pages on methods add."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from site_builder.analysis.assumptions import Assumptions, Request
@@ -83,10 +84,9 @@ def analyse_site(
 ) -> Analysis:
     """`assumptions` are by disease, the owner's choice first."""
     dataset = _as_followed(dataset, config)
-    records = submit_track_record(dataset, assumptions, archive, config.forecast_model, pool)
-    result = analyse(dataset, assumptions, today, Request(model=_model(config)), pool)
-    board, spread = pool.submit(scoreboard.study), pool.submit(torus.study)
-    simple = pool.submit(seir.study), pool.submit(steps.study)
+    recorded = dataset, assumptions, archive, config.forecast_model, pool
+    records = cache(lambda: submit_track_record(*recorded))
+    result = analyse(dataset, assumptions, today, Request(model=_model(config)), pool, records)
     followed = [key for key in assumptions if key in result.summaries]
     first = result.summaries[followed[0]], assumptions[followed[0]]
     compared, sensitivity = _submit_comparisons(*first, pool), _submit_sensitivity(*first, pool)
@@ -97,10 +97,17 @@ def analyse_site(
         _comparisons_from(compared, dataset.official_r),
         _districts(result, dataset, assumptions, pool),
         sensitivity.result() if sensitivity else None,
-        records.result(),
-        Studies(simple[0].result(), simple[1].result(), board.result(), spread.result()),
+        records().result(),
+        submit_studies(pool)(),
         list(on_screening(result, Request())) if config.cases else [],
     )
+
+
+def submit_studies(pool: JobPool) -> Callable[[], Studies]:
+    """They need no data, so the workers can do them while the sources are read."""
+    board, spread = pool.submit(scoreboard.study), pool.submit(torus.study)
+    epidemic, step = pool.submit(seir.study), pool.submit(steps.study)
+    return lambda: Studies(epidemic.result(), step.result(), board.result(), spread.result())
 
 
 def _model(config: Config) -> str:
