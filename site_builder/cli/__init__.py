@@ -14,6 +14,8 @@ FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
 
 def main(words: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(words)
+    # The matrices are small, so numpy's threads would only spin.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
         with logs_on_stderr():
             _run(arguments)

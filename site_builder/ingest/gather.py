@@ -65,7 +65,7 @@ def gather(
         dataset = dataset if dataset.simulated or config.simulated else revise(dataset)
     dataset = as_configured(dataset, config)
     dataset.notices += idle_keys(config, dataset.simulated, dataset.sources, dataset.places)
-    if not config.cases and origin.table_options != TableOptions():
+    if not config.cases and replace(origin.table_options, as_of=None) != TableOptions():
         dataset.notices.append("the flags that describe a table have no effect without --cases")
     dataset.simulated |= config.simulated
     dataset.notices += _stray_interventions(config, dataset)

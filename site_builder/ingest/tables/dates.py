@@ -4,6 +4,7 @@ import re
 import unicodedata
 from calendar import SATURDAY, SUNDAY
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
@@ -286,6 +287,10 @@ def _western_year(era: re.Match[str]) -> str:
 
 @lru_cache(maxsize=2**15)
 def _readings(value: str, weeks: bool) -> DateReadings:
+    if len(value) == len("2021-11-30") and value[4] == value[7] == "-" and value[:2] == "20":
+        with suppress(ValueError):
+            day = date.fromisoformat(value)
+            return DateReadings(day, day)
     if len(value) > 50 or not any(map(str.isdigit, value)):
         return DateReadings(None, None)
     text = _bare(value)

@@ -101,10 +101,16 @@ def forecasts_file(summary: DiseaseSummary) -> str:
     return f"data/{summary.disease}/{summary.slug}.forecasts.csv"
 
 
+def may_lead(summary: DiseaseSummary, signal: SignalSummary) -> bool:
+    """One that is passed over while it is broken keeps its pictures, and the links to them."""
+    is_large = not is_local(summary.place)
+    return signal is summary.lead or (is_large and summary.left_out.get(signal) == "broken")
+
+
 def views_of(summary: DiseaseSummary, signal: SignalSummary) -> dict[View, str]:
     """A signal's pictures with their file names. With two each, districts would fill the site."""
     if signal is not summary.primary:
-        return {"recent": f"recent.{signal.key}"} if signal is summary.lead else {}
+        return {"recent": f"recent.{signal.key}"} if may_lead(summary, signal) else {}
     if summary.place.kind == "district":
         return {"history": "history"}
     return {"recent": "recent", "history": "history"}

@@ -7,7 +7,7 @@ from site_builder.config.features import FEATURES, Episode
 from site_builder.config.language import Language
 from site_builder.model.results import Forecast
 from site_builder.model.series import SignalKind
-from site_builder.site.pages.addresses import is_local, plot_file, views_of
+from site_builder.site.pages.addresses import is_local, may_lead, plot_file, views_of
 from site_builder.site.pages.encoding import Files
 from site_builder.site.pages.site import Frame
 from site_builder.site.pictures.forecast import forecast_pictures
@@ -27,7 +27,7 @@ def picture_files(frame: Frame, summary: DiseaseSummary) -> Files:
 
 def drawn_forecasts(summary: DiseaseSummary) -> dict[SignalKind, ForecastWithData]:
     """A count's picture keeps its address whichever signal leads. Other rates are only sketched."""
-    first = (summary.lead.signal.kind, summary.primary.signal.kind)
+    first = {s.signal.kind for s in summary.signals if s is summary.primary or may_lead(summary, s)}
     return {
         kind: each
         for kind, each in summary.forecasts.items()
