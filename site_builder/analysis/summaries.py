@@ -151,7 +151,7 @@ class DiseaseSummary(Fingerprinted):
         return tuple(dict.fromkeys(each.credit for each in self.sources))
 
     @property
-    def dissenters(self) -> list[SignalSummary]:
+    def contrary_signals(self) -> list[SignalSummary]:
         """If one current signal grows while another declines, those against the headline."""
         ways = {each: each.headline.verdict.direction for each in self.signals if each.is_current}
         if not {1, -1} <= set(ways.values()):

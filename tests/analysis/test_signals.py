@@ -87,7 +87,7 @@ def test_a_signal_with_an_estimate_leads_before_one_with_too_few_cases(weekly):
 def test_signals_disagree_where_one_grows_and_another_declines(weekly, growth, dissent):
     rising = weekly(noisy(50_000, growth=0.3), source="rising")
     other = weekly(noisy(500, growth=growth), source="other", signal=ADMISSIONS)
-    assert [each.source.key for each in summary_of(rising, other).dissenters] == dissent
+    assert [each.source.key for each in summary_of(rising, other).contrary_signals] == dissent
 
 
 def test_the_next_signal_gives_the_level_where_the_lead_has_too_short_a_past(weekly):

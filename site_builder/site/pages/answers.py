@@ -151,7 +151,7 @@ def _caveats(summary: DiseaseSummary, used: Sequence[SignalSummary]) -> Iterator
         yield "not-current"
     elif summary.lead.source.state == "stale":
         yield "stale"
-    if summary.dissenters:
+    if summary.contrary_signals:
         yield "disagree"
     if any(map(holidays_in, used)):
         yield "holiday"
