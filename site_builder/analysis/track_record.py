@@ -60,7 +60,7 @@ SUNDAY = 6
 FEWEST_WEEKS = 4
 # These bound the cost of hindsight, which grows with the days more than with the regions.
 EVERY_NTH_WEEK, MOST_LEARNED_REGIONS, MOST_OTHER_REGIONS = 2, 20, 4
-VERDICT_EVERY, VERDICT_REGIONS, VERDICT_WEEKS_READ = 6, 6, 52
+VERDICT_EVERY, VERDICT_REGIONS, VERDICT_WEEKS_READ = 8, 6, 52
 NOWCAST_RELEASES, NOWCAST_REGIONS = 10, 15
 # A verdict is scored if the two weeks that it is held against have so many counts together.
 FEWEST_TO_COMPARE = 40

@@ -1,5 +1,6 @@
 """The values of one place, disease and signal from one source."""
 
+import math
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Literal, NamedTuple
@@ -214,6 +215,8 @@ class Series:
 
     @property
     def last_report(self) -> date | None:
+        if len(self.counts) and not math.isnan(self.counts[-1]):
+            return self.end
         reports = np.flatnonzero(~np.isnan(self.counts))
         return self.start + int(reports[-1]) * DAY if reports.size else None
 

@@ -240,8 +240,8 @@ LICENCE = {"name": "CC-BY-4.0", "path": "https://creativecommons.org/licenses/by
 EXCEPTIONS = (
     "A resource with licences of its own has rows that keep their sources' terms, and its column "
     "`licence` says which. The licences are no choice: all that a row names apply to it. Where it "
-    "names several, no single licence meets them all, and none is granted. A row that names none "
-    "has the package's licence."
+    "names several, its figures come from different sources, and each keeps its own terms. A row "
+    "that names none has the package's licence."
 )
 _ENGLISH = Language(SOURCE_LANGUAGE)
 

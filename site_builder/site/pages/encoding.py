@@ -25,9 +25,15 @@ def json_numbers(values: Floats, decimals: int) -> list[float | None]:
     """Null for a gap, and nothing for the gap at the end. Whole numbers have no decimal point."""
     known = np.flatnonzero(np.isfinite(values))
     rounded = values[: known[-1] + 1 if known.size else 0].round(decimals)
-    numbers = np.where(np.isfinite(rounded), rounded.astype(object), np.array(None))
+    gaps = ~np.isfinite(rounded)
     whole = (rounded == np.trunc(rounded)) & (np.abs(rounded) < 2**53)
-    numbers[whole] = rounded[whole].astype(np.int64)
+    # Most columns are of one kind, and making each entry twice is the cost here.
+    if (whole | gaps).all():
+        numbers = np.where(gaps, 0, rounded).astype(np.int64).astype(object)
+    else:
+        numbers = rounded.astype(object)
+        numbers[whole] = rounded[whole].astype(np.int64)
+    numbers[gaps] = None
     return list(numbers.tolist())
 
 
