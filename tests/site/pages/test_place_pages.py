@@ -117,7 +117,7 @@ def test_the_front_page_counts_the_levels_of_the_headlines(example_site, headlin
     assert sorted(page.values("data-disease")) == sorted(NAMES)
     for disease, own in countries.groupby("disease"):
         high = own.level.isin(["high", "very-high"]).sum()
-        said = f"High or very high in {high} of" if high else "Not high in"
+        said = f"High or very high in {high} of" if high else "Not high in any of the"
         assert f"{NAMES[disease]} {said} {len(own)} " in page.text
 
 

@@ -14,12 +14,12 @@ def test_each_row_has_the_terms_of_its_source(example_site, name):
     assert found == {(key, TERMS.get(key, "")) for key in {*rows.source, *TERMS}}
 
 
-def test_a_joint_answer_has_the_terms_of_all_its_sources(example_site):
+def test_a_joint_answer_keeps_to_one_share_alike_licence(example_site):
     rows = read_csv(example_site / "data/headlines.csv").set_index(["disease", "region"])
-    assert rows.licence["influenza", "FR"] == "CC BY-NC-SA 4.0 and EUPL-1.2"
+    assert rows.licence["influenza", "FR"] == TERMS["ecdc"]
     page = Html(example_site / "en/place/fr/index.html").text
-    assert all(each in page for each in TERMS.values())
-    assert "no single licence" in Html(example_site / "en/data/index.html").text
+    assert TERMS["ecdc"] in page and "is left out" in page
+    assert "No R draws on two such licences" in Html(example_site / "en/data/index.html").text
 
 
 def test_the_data_package_does_not_offer_their_files_as_cc_by(example_site):
